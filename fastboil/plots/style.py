@@ -42,9 +42,11 @@ def new_figure(
 ) -> tuple["Figure", Any]:
     """A figure and its 2-D array of axes. `panel` is in inches; `shared` goes to `Figure.subplots`."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained", facecolor="white")
+    from fastboil.plots.notebook import NotebookFigure
+
+    size = (panel[0] * columns, panel[1] * rows)
+    figure = NotebookFigure(figsize=size, layout="constrained", facecolor="white")
     FigureCanvasAgg(figure)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
 
