@@ -14,6 +14,8 @@ from fastboil.errors import InputError
 
 PathLike = str | os.PathLike[str]
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_KERNEL_NOT_SUPPORTED = 524  # Linux's own ENOTSUPP, which some cluster file systems let through
+NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL, _KERNEL_NOT_SUPPORTED)
 
 _read_by_process: set[Path] = set()
 _read_by_command: ContextVar[set[Path]] = ContextVar("read_by_command", default=_read_by_process)
@@ -25,11 +27,34 @@ def cache_directory(part: str) -> Path | None:
 
     folder = Path(os.environ.get("FASTBOIL_CACHE_DIR") or platformdirs.user_cache_dir("fastboil")) / part
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        make_writable_folder(folder)
     except OSError:
         return None
     return folder
+
+
+def make_writable_folder(folder: Path) -> None:
+    """Make the folder if it is missing, and raise OSError unless a file can be made in it.
+
+    Only a trial can tell. On Windows `os.access` allows every folder, and so `tempfile` takes a refusal for
+    a clash of names, and tries two billion others.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    trial = folder / f".fastboil-{uuid.uuid4().hex}"
+    trial.touch(exist_ok=False)
+    with suppress(OSError):  # a virus scanner may have opened it
+        trial.unlink()
+
+
+@contextmanager
+def temporary_folder(parent: PathLike | None = None) -> Iterator[Path]:
+    """A private folder that is removed afterwards. Unlike `tempfile`, this takes the first refusal."""
+    folder = Path(parent or tempfile.gettempdir(), f"fastboil-{uuid.uuid4().hex}").absolute()
+    folder.mkdir(0o700, parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def record_input(path: PathLike, *, saved_by_fastboil: bool = False) -> None:

@@ -16,7 +16,7 @@ from fastboil.quantities import QUANTITIES
 from fastboil.rating.dataset import Rating
 from fastboil.rating.request import Request
 from fastboil.sweeps.blocks import is_flags, is_method_axis, lazy_data
-from fastboil.sweeps.lazy import reader_of
+from fastboil.sweeps.lazy import reader_of, require_no_query_planning
 from fastboil.sweeps.recipe import Recipe
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import KINDS, Tube
@@ -48,6 +48,7 @@ def origins(result: xr.Dataset, known_only: bool = False) -> list[Origin]:
     """
     if result.attrs.get("fastboil_result") not in ("sweep", "rating", "bundle_rating", "enhancement"):
         raise InputError("Reasons are given for a sweep or a rating, and this dataset is neither.")
+    require_no_query_planning()  # or the job's arguments would be offered as the remedy
     try:
         if found := _held(result) or _held(_repeated(result, known_only)):
             return found

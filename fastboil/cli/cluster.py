@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 
 from fastboil import cgroups
 from fastboil.errors import InputError
+from fastboil.files import temporary_folder
 
 MOST_WORKERS = 512
 _LOOPBACK = "127.0.0.1"
@@ -38,10 +39,15 @@ def on_cluster(args: argparse.Namespace) -> Iterator[None]:
     if args.workers is None and args.scheduler is None:
         yield
         return
+    import dask
     from distributed import Client, KilledWorker, LocalCluster
 
     with ExitStack() as stack:
         if args.scheduler is None:
+            # Dask's usual scratch folder is shared, so it may be another user's, and it needs file locks.
+            scratch = stack.enter_context(temporary_folder(dask.config.get("temporary-directory", None)))
+            settings = {"temporary-directory": str(scratch), "distributed.worker.use-file-locking": False}
+            stack.enter_context(dask.config.set(settings))
             with _deaf_to_ctrl_c():
                 cluster = LocalCluster(
                     n_workers=args.workers,

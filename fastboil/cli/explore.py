@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import tempfile
 from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +12,7 @@ from fastboil.cli.measured import pairs
 from fastboil.cli.outputs import add_output_arguments, read_outputs
 from fastboil.cli.plot import add_view_arguments, plot_options
 from fastboil.errors import InputError
+from fastboil.files import temporary_folder
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -77,8 +77,8 @@ def _saved_by(command: str, path: Path) -> "xr.Dataset":
 
     module, parser = import_module(f"fastboil.cli.{command}"), argparse.ArgumentParser()
     module.configure(parser)
-    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()) as report:
-        saved = Path(folder, "result.nc")
+    with temporary_folder() as folder, redirect_stdout(io.StringIO()) as report:
+        saved = folder / "result.nc"
         if module.run(parser.parse_args(["-o", str(saved), "--", str(path)])):
             raise InputError(f"There is nothing to explore. {report.getvalue().strip()}")
         with open_result(saved) as result:

@@ -2,7 +2,6 @@
 
 import argparse
 import hashlib
-import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import fastboil
 from fastboil.cli import printable
 from fastboil.errors import InputError
-from fastboil.files import PathLike, check_output, record_input
+from fastboil.files import PathLike, check_output, make_writable_folder, record_input
 from fastboil.plots.figure_files import PICTURE_SUFFIXES, picture_fingerprint, save_figure
 from fastboil.units.display import UNIT_SYSTEMS, UnitSystem
 
@@ -109,8 +108,14 @@ def _checked(path: PathLike, suffixes: Sequence[str]) -> Path:
         raise InputError(f"Cannot write {str(path)!r}: end its name in {' or '.join(suffixes)}.")
     if target.is_dir() and target.suffix.lower() != ".zarr":
         raise InputError(f"Cannot write the file {target}: it is a folder.")
-    if not target.exists() and not os.access(target.parent, os.W_OK):
-        raise InputError(f"Cannot write {target}: no permission to write in {target.parent.resolve()}.")
+    if not target.exists():
+        try:
+            make_writable_folder(target.parent)
+        except PermissionError:
+            folder = target.parent.resolve()
+            raise InputError(f"Cannot write {target}: no permission to write in {folder}.") from None
+        except OSError as error:
+            raise InputError(f"Cannot write {target}: {error.strerror}.") from None
     return target
 
 

@@ -17,7 +17,7 @@ from numba.core.codegen import get_host_cpu_features
 
 from fastboil.engine.claiming import claim_pieces
 from fastboil.engine.kernel_source import kernel_name
-from fastboil.files import atomic_output, cache_directory
+from fastboil.files import atomic_output, cache_directory, make_writable_folder
 
 _SIGNATURE = (numba.int64,) * 6
 _LOCK_TIMEOUT = 120  # seconds; a stopped process must not hold up the others for ever
@@ -64,7 +64,7 @@ def compile_kernel(source: str, signature: tuple[Any, ...] = _SIGNATURE) -> Any:
             name = "_".join(parts)
             try:
                 kernel = None if root is None else _cached(source, signature, name, root.joinpath(*parts))
-            except (OSError, RuntimeError):  # a full disk, a lock that timed out, no place for numba's files
+            except (OSError, RuntimeError):  # a full or denied disk, or a lock that failed or timed out
                 kernel = None
             if kernel is None:
                 kernel = _dispatcher(source, name, None)
@@ -110,7 +110,10 @@ def _dispatcher(source: str, name: str, path: Path | None) -> Any:
 
 
 def _cached(source: str, signature: tuple[Any, ...], name: str, folder: Path) -> Any:
-    folder.mkdir(parents=True, exist_ok=True)
+    # numba tries its folder with `tempfile`, which would hang where Windows denies it.
+    numba_folder = numba.config.CACHE_DIR or folder / "__pycache__"  # type: ignore[attr-defined]
+    for needed in (folder, Path(numba_folder)):
+        make_writable_folder(needed)
     listing, seal = folder / "kernel.py", folder / "checksum"
     with filelock.FileLock(folder / "lock", timeout=_LOCK_TIMEOUT):
         _write_if_different(listing, source.encode())

@@ -1,20 +1,13 @@
 """A dataset as one netCDF file, written chunk by chunk and all or nothing."""
 
 import json
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal
 
 import netCDF4
 import numpy as np
 import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK  # HDF5 allows one thread at a time
 
-from fastboil.errors import InputError
 from fastboil.files import atomic_output, check_output
 from fastboil.grids.room import require_disk, require_memory
 from fastboil.storage.contents import (
@@ -26,27 +19,12 @@ from fastboil.storage.contents import (
     fingerprint,
     frame_of,
 )
+from fastboil.storage.netcdf_access import LOCK, new_file, open_file, writing
 from fastboil.sweeps.chunks import chunk_slices, count_chunks
 
 
-class _NetcdfFile(netCDF4.Dataset):
-    """The library encodes a path as UTF-8 or strict ASCII, which is not always what the system expects.
-
-    It is not for appending: the library would not find the file under this spelling, and would empty it.
-    """
-
-    def __init__(self, path: Path, mode: Literal["r", "w"]) -> None:
-        if sys.platform == "win32":
-            super().__init__(str(path), mode, encoding="mbcs")
-        else:  # Latin-1 passes every byte as it is
-            super().__init__(os.fsencode(path).decode("latin-1"), mode, encoding="latin-1")
-
-    def filepath(self, encoding: str | None = None) -> str:
-        return super().filepath("latin-1")
-
-
 def open_netcdf(path: Path) -> xr.Dataset:
-    store = NetCDF4DataStore(CachingFileManager(_NetcdfFile, path.absolute(), mode="r"), lock=LOCK)
+    store = NetCDF4DataStore(CachingFileManager(open_file, path.absolute(), mode="r"), lock=LOCK)
     try:
         sizes = [len(dim) for name, dim in store.ds.dimensions.items() if name in store.ds.variables]
         require_memory(8 * sum(sizes), f"The axes of {path}", "Open it on a larger machine.")
@@ -73,53 +51,30 @@ def save_netcdf(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress)
         tally.good.update(counts)
         return tally.summary(path, total, total, up_to_date=True)
     check_output(path, overwrite)
-    require_disk(sum(count_chunks(b.shape, b.chunk) * b.bytes_in_chunk(ds) for b in batches), path)
+    size = sum(count_chunks(b.shape, b.chunk) * b.bytes_in_chunk(ds) for b in batches)
+    require_disk(size, path)
 
     frame, done, checksum = frame_of(ds, batches), 0, 0
     progress(done, total)
-    with atomic_output(path, overwrite) as scratch, _new_file(scratch, path) as file:
-        with _writing(path):
+    with atomic_output(path, overwrite) as scratch, new_file(scratch, path, size) as file:
+        with writing(path):
             frame.dump_to_store(NetCDF4DataStore(file, lock=LOCK))
         for batch in batches:
-            with LOCK, _writing(path):
+            with LOCK, writing(path):
                 _create(file, ds, batch)
             places = batch.places
             for where, blocks in zip(places, batch.read(ds, places), strict=True):
-                with LOCK, _writing(path):
+                with LOCK, writing(path):
                     for name, block in blocks.items():
                         file[name][(*where.values(), ...)] = block
                 checksum += sum(map(_checksum, blocks.values()))
                 tally.add(blocks, where)
                 progress(done := done + 1, total)
-        with LOCK, _writing(path):
+        with LOCK, writing(path):
             file.fastboil_fingerprint = identity or ""
             file.fastboil_checksum = f"{checksum % 2**64:x}"
             file.fastboil_in_range = json.dumps(tally.good)
     return tally.summary(path, total)
-
-
-@contextmanager
-def _writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except RuntimeError as error:  # all that the library says of a full disk is "HDF error"
-        raise OSError(f"Could not write {path} ({error}). Is the disk full?") from None
-    except AttributeError as error:
-        raise InputError(f"netCDF refuses the name of an attribute ({error}). Rename it.") from None
-
-
-@contextmanager
-def _new_file(scratch: Path, path: Path) -> Iterator[netCDF4.Dataset]:
-    with LOCK, _writing(path):
-        file = _NetcdfFile(scratch, "w")
-    try:
-        yield file
-    except BaseException:
-        with LOCK, suppress(RuntimeError):
-            file.close()
-        raise
-    with LOCK, _writing(path):
-        file.close()
 
 
 def _create(file: netCDF4.Dataset, ds: xr.Dataset, batch: WriteBatch) -> None:

@@ -71,6 +71,8 @@ def _damage_explained(source: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except PermissionError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}.") from None
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
         remedy = _RERUN if "checksum" in str(error) else _REPLACE
         raise InputError(

@@ -4,6 +4,7 @@ Only the process that holds the store's lock writes to it. Workers merely comput
 from a killed run can do no harm, and a cluster needs no shared disk.
 """
 
+import errno
 import os
 import warnings
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,7 @@ from zarr.codecs import Crc32cCodec, ZstdCodec
 from zarr.storage import LocalStore
 
 from fastboil.errors import InputError
-from fastboil.files import NO_ROOM, check_output
+from fastboil.files import NO_LOCKS, NO_ROOM, check_output
 from fastboil.flags import Flag
 from fastboil.grids.room import require_disk
 from fastboil.storage.contents import (
@@ -46,6 +47,7 @@ from fastboil.storage.store_files import (
 )
 from fastboil.sweeps.blocks import Where, is_flags
 from fastboil.sweeps.chunks import count_chunks
+from fastboil.sweeps.lazy import require_no_query_planning
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class _StorePlan:
 
 
 def save_store(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) -> Summary:
+    require_no_query_planning()
     check_output(path, overwrite=True)
     identity, tally, seen = fingerprint(ds), InRangeCounts(ds), _last_change(path)
     # Refusals come before anything is made, and a finished store may well be read-only.
@@ -213,6 +216,18 @@ def _locked(path: Path) -> Iterator[None]:
         raise InputError(
             f"Another run is writing {path}. Wait for it to end, or choose another name."
         ) from None
+    except (OSError, NotImplementedError) as error:  # the second is an older filelock's word for ENOSYS
+        if isinstance(error, OSError) and error.errno not in NO_LOCKS:
+            raise OSError(error.errno, f"Could not write {path}: {error.strerror}") from None
+        with suppress(OSError):  # leave no empty store
+            if os.listdir(path) == [LOCK_FILE]:
+                (path / LOCK_FILE).unlink()
+            path.rmdir()
+        raise OSError(
+            errno.ENOLCK,
+            f"Could not write {path}: its disk has no working file locks, and a store needs one to keep a "
+            "second run out. Save the store on another disk, or save a .nc file, which needs no lock",
+        ) from error
     try:
         yield
     finally:

@@ -11,6 +11,7 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
+from dask.array.core import Array as GraphArray
 from dask.array.core import finalize
 from dask.array.slicing import normalize_index
 from dask.base import get_scheduler
@@ -20,6 +21,7 @@ from dask.local import get_sync
 from dask.task_spec import DataNode, List, Task, TaskRef
 
 from fastboil.engine.threads import default_threads, hold_dask_to_quota
+from fastboil.errors import InputError
 from fastboil.grids.room import BYTES_WITHOUT_CHECK, require_memory
 from fastboil.sweeps.chunks import chunk_slices, in_long_runs
 from fastboil.sweeps.recipe import Recipe
@@ -97,7 +99,17 @@ def content_name(data: da.Array) -> str | None:
     return data.name.partition(CHUNK_MARK)[0] if data.name.startswith(NAME_PREFIX) else None
 
 
+def require_no_query_planning() -> None:
+    """With it, dask has another class of array, which can be neither made from a graph nor stored."""
+    if da.Array is not GraphArray:
+        raise InputError(
+            "fastboil cannot work with dask's experimental query planning for arrays (array.query-planning). "
+            "Set the environment variable DASK_ARRAY__QUERY_PLANNING to False, and start again."
+        )
+
+
 def lazy_array(recipe: Recipe, result: str) -> da.Array:
+    require_no_query_planning()
     return as_swept(Reader(recipe, (result,)).to_dask())
 
 
@@ -114,6 +126,7 @@ def _swept(array: da.Array) -> da.Array:
 @cache
 def _prepare_dask() -> None:
     """`_Optimiser` relies on what dask does not promise. If results lose their order, it is dropped."""
+    require_no_query_planning()
     hold_dask_to_quota()
     first, second, third = (da.from_array(np.array([number]), name=False) for number in range(3))
     try:
