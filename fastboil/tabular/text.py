@@ -1,16 +1,15 @@
 """Bytes to text, whichever editor saved them, and TOML on top of that."""
 
 import codecs
-import itertools
 import re
 import tomllib
-import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from fastboil.errors import InputError, suggest, warn
 from fastboil.files import PathLike, record_input
+from fastboil.tabular.code_pages import CODE_PAGES, UNIT_SIGNS, likeliest_page
 
 MEGABYTE = 1_000_000
 TOML_LIMIT = 1 * MEGABYTE
@@ -23,23 +22,6 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252",
-    "cp850",
-    "mac_roman",
-    "cp932",
-    "gbk",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp949",
-    "big5",
-)
-_UNIT_SIGNS = re.compile(r"[°º][CF]|℃|(?:m|ft)[²³]|[µμ](?:Pa|m)")
-_FOREIGN_WORD = re.compile(rb"[\x80-\xff][@-\xff]{0,100}")
-_LAST_LETTERS = re.compile(rb"[A-Za-z]*\Z")
-_NOT_IN_WORDS = ("So", "Cc", "Co", "Cn")  # symbols such as the lines of boxes, and what is no character
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?m)(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}\.[ \t]*+){{{KEY_PARTS_LIMIT}}}")
 _TOML_HINTS = (
@@ -83,48 +65,21 @@ def _unmarked_encoding(raw: bytes) -> str:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(raw)
+        return likeliest_page(raw)
     return "utf-8"
-
-
-def _code_page(raw: bytes) -> str:
-    """Of the pages in which ° and ² spell the most units, the likeliest for the words outside ASCII."""
-    words = [
-        _LAST_LETTERS.findall(raw, max(found.start() - 20, 0), found.start())[0] + found[0]
-        for found in itertools.islice(_FOREIGN_WORD.finditer(raw), 300)
-    ]
-    read = {page: [word.decode(page, "replace") for word in words] for page in _CODE_PAGES}
-    signs = {page: sum(bool(_UNIT_SIGNS.search(word)) for word in read[page]) for page in read}
-    pages = [page for page in read if signs[page] == max(signs.values())]
-    # A sign, or a letter on its own, says nothing of a language.
-    telling = [
-        i for i, word in enumerate(read[pages[0]]) if len(words[i]) > 2 and not _UNIT_SIGNS.search(word)
-    ]
-    texts = {page: " ".join(read[page][index] for index in telling) for page in pages}
-    litter = {page: sum(unicodedata.category(c) in _NOT_IN_WORDS for c in texts[page]) for page in pages}
-    pages = [page for page in pages if litter[page] == min(litter.values())]
-    if len({texts[page] for page in pages}) == 1:
-        return pages[0]
-    import chardet
-
-    sample = b" ".join(words[index] for index in telling)
-    guess = (
-        chardet.detect(sample, include_encodings=pages, no_match_encoding=pages[0])["encoding"] or pages[0]
-    )
-    return next((page for page in pages if texts[page] == sample.decode(guess, "replace")), pages[0])
 
 
 def doubt_of_letters(texts: Iterable[str], guessed: str | None) -> str:
     """A sentence about the first of the texts whose letters rest on a guessed code page, if there is one."""
     foreign = (text for text in texts if guessed and not text.isascii())
     for text in foreign:
-        if any(not c.isascii() and (c.isalpha() or c == "\ufffd") for c in _UNIT_SIGNS.sub("", text)):
+        if any(not c.isascii() and (c.isalpha() or c == "\ufffd") for c in UNIT_SIGNS.sub("", text)):
             return f"The file states no encoding, so {text[:60]!r} was read as {guessed}, by a guess."
     return ""
 
 
 def guessed_page(used: str, given: str | None) -> str | None:
-    return used if used in _CODE_PAGES and not given else None
+    return used if used in CODE_PAGES and not given else None
 
 
 def decode_and_name(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -132,7 +87,7 @@ def decode_and_name(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     chosen = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     chosen = chosen or _unmarked_encoding(raw)
     try:
-        text = raw.decode(chosen, "replace" if not encoding and chosen in _CODE_PAGES else "strict")
+        text = raw.decode(chosen, "replace" if not encoding and chosen in CODE_PAGES else "strict")
     except LookupError:
         raise InputError(f"{chosen!r} is not a text encoding. Try utf-8 or cp1252.") from None
     except UnicodeError:
