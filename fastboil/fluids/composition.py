@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from fastboil.errors import InputError
 from fastboil.fluids import names
+from fastboil.units.characters import plain_characters
 
 Composition: TypeAlias = tuple[tuple[str, float], ...]
 
@@ -33,7 +34,7 @@ def blend_name(composition: Composition) -> str:
 
 def written_fractions(text: str, molar_mass: Callable[[str], float]) -> dict[str, float] | None:
     """The mass fractions of a blend written as text; None for any other text."""
-    text = text.strip()[:300]
+    text = plain_characters(text.strip()[:300])
     if "&" in text or text.endswith("]"):
         masses = {name: share * molar_mass(name) for name, share in _by_mole(text)}
         return {name: mass / sum(masses.values()) for name, mass in masses.items()}

@@ -2,12 +2,12 @@
 
 import csv
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from fastboil.errors import InputError, suggest
 from fastboil.fluids.table import SHIPPED
+from fastboil.units.characters import on_one_line
 
 INDEX = SHIPPED / "index" / "names.csv"
 
@@ -25,7 +25,7 @@ class Entry:
 @lru_cache(maxsize=4096)
 def plain_spelling(spelling: str) -> str:
     """A spelling without its case, punctuation and class prefix: "HFO-1234ze(E)" gives "r1234zee"."""
-    plain = unicodedata.normalize("NFKC", spelling).casefold().strip().removeprefix("heos::")
+    plain = on_one_line(spelling).casefold().strip().removeprefix("heos::")
     plain = re.sub(r"[\W_]", "", plain.removesuffix(".mix"))
     return re.sub(r"^(hcfc|hcfo|hfc|hfo|cfc|hc|freon|refrigerant)(?=\d)", "r", plain)
 

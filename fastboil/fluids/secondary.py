@@ -1,7 +1,6 @@
 """The liquid on the other side of the wall: water, or a glycol solution."""
 
 import re
-import unicodedata
 from functools import cache
 from typing import Any
 
@@ -11,6 +10,7 @@ from fastboil.engine import Value
 from fastboil.errors import InputError, suggest
 from fastboil.fluids.interpolation import Axis, Curve, resample
 from fastboil.fluids.table import SHIPPED, Column, PropertyTable, cached_table, read_property_table, rounded
+from fastboil.units.characters import on_one_line
 
 WATER = SHIPPED / "secondary" / "water.csv"
 MOST_GLYCOL = 60  # percent by mass: where Melinder's fits end
@@ -63,7 +63,7 @@ def secondary_fluid(name: "str | SecondaryFluid") -> SecondaryFluid:
 
 
 def _parse(name: str) -> tuple[str, float]:
-    text = unicodedata.normalize("NFKC", name[:200]).casefold().strip().removeprefix("incomp::")
+    text = on_one_line(name[:200]).casefold().strip().removeprefix("incomp::")
     if text in ("water", "h2o", "r718", "r-718"):
         return "water", 0.0
     if "vol" in text:

@@ -1,6 +1,7 @@
 """A user's saturation table as a fluid, alone or laid over one that fastboil has."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +23,14 @@ _CONSTANTS = ("M", "T_crit", "p_crit")
 _SUSPECT_RATIO = 3.0  # between a user's values and those that they replace
 _BY_VAPOUR_COMPOSITION = ("rho_v", "cp_v", "h_v", "h_lv")
 _ZEOTROPE_NUMBER = re.compile(r"(?<![a-z])r[- ]?4\d\d[a-z](?![a-z])", re.IGNORECASE)  # ASHRAE's 400 series
+_DENSITY_OF = {"v_l": "rho_l", "v_v": "rho_v"}
+_VOLUMES = (
+    Quantity("v_l", "m^3/kg", "liquid specific volume", 1e-30),
+    Quantity("v_v", "m^3/kg", "vapour specific volume", 1e-30),
+)
+_END_TOLERANCE = 0.02  # by which sources may differ on the pressure at the critical or the triple point
+# No other column of a saturation table has the unit of one of these.
+_KNOWN_BY_UNIT = ("rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "sigma")
 _READ = {
     quantity.name: quantity
     for quantity in (
@@ -53,7 +62,9 @@ def read_columns(path: PathLike, M: float | str | None, known: Fluid | None, **o
         options["molar_mass"] = _constant("M", M)
     elif known is not None:
         options["molar_mass"] = known.table.facts.get("M")
-    return read_table(path, _READ.values(), aliases=_ALIASES, **options)
+    table = read_table(path, _READ.values(), aliases=_ALIASES, spare=_VOLUMES, **options)
+    table.warn_of_dropped([volume for volume, density in _DENSITY_OF.items() if density in table.values])
+    return table
 
 
 def users_table(
@@ -83,6 +94,7 @@ def users_table(
     facts["source"] += f" for {', '.join(own)}; otherwise {parent.table.facts['source']}"
     facts["users_columns"] = sorted({*own, *parent.table.facts.get("users_columns", [])})
     _warn_of_slips(table.source, own, parent)
+    _warn_of_unknown_headers(table, [*own, *table.dropped, *table.declined], parent)
     return PropertyTable(facts, _inherited(parent, own) | own)
 
 
@@ -119,14 +131,24 @@ def _columns(table: "Table", parent: Fluid | None, facts: dict[str, Any]) -> dic
         raise InputError(f"A saturation table can have at most {MAX_ROWS:,} rows, not {len(table):,}.")
     values = {name: column for name, column in table.values.items() if name not in _CONSTANTS}
     values = {name: column for name, column in values.items() if not np.isnan(column).all()}
+    for volume, density in _DENSITY_OF.items():
+        if volume in values:
+            with np.errstate(divide="ignore"):
+                values.setdefault(density, 1 / values.pop(volume))
+    lines = table.lines
     if parent is not None and "T_sat" not in values and "p" in values:
-        for p in (np.nanmin(values["p"]), np.nanmax(values["p"])):
-            parent.check_state("p_sat", p)
+        covered = _covered_pressures(table, parent)
+        values, lines = {name: column[covered] for name, column in values.items()}, lines[covered]
         values["T_sat"] = parent.dense.bubble_point(values.pop("p"))
     for name in ("T_sat", "p") if parent is None else ("T_sat",):
         if name not in values:
             raise InputError(f"The column {table.headers.get(name, name)!r} is empty.")
-    values, lines = _ordered_rows(values, table.lines)
+    values, lines = _ordered_rows(values, lines)
+    if "p_dew" in values and "p" not in values:
+        warn(
+            f"{table.source}: the column {table.headers['p_dew']!r} is not used, so the vapour is taken to "
+            "be at the liquid's pressure. If it is not, give the temperature and both pressures as columns."
+        )
     _check_rows(values, lines, facts)
     T = values.pop("T_sat")
     if parent is not None and "p" not in values and (T[-1] <= parent.T_range[0] or T[0] >= parent.T_range[1]):
@@ -134,8 +156,8 @@ def _columns(table: "Table", parent: Fluid | None, facts: dict[str, Any]) -> dic
     _derive(T, values)
     if not values.keys() - ({"p"} if parent is None else set()):
         raise InputError(
-            f"No property was recognised among {list(table.ignored[:40])}. Map headers to the names "
-            f"{', '.join(list(_READ)[1:15])} with the option columns."
+            f"No property was recognised among {list(table.ignored)}. Map headers to the names "
+            f"{', '.join(_READ)} with the option columns."
         )
     for name, column in values.items():
         if not any(run.stop - run.start > 1 for run in finite_runs(column)):
@@ -145,11 +167,33 @@ def _columns(table: "Table", parent: Fluid | None, facts: dict[str, Any]) -> dic
     return {name: Column(T, column) for name, column in values.items()}
 
 
+def _covered_pressures(table: "Table", parent: Fluid) -> np.ndarray:
+    """The rows for which the base has a temperature. Its table stops short of the critical point."""
+    from fastboil.tabular.table import describe_lines
+
+    p, (low, high) = table.values["p"], parent.p_range
+    outside = (p < low) | (p > high)
+    critical = parent.table.facts.get("p_crit", high)
+    far_outside = (p < low * (1 - _END_TOLERANCE)) | (p > critical * (1 + _END_TOLERANCE))
+    if far_outside.any():
+        parent.check_state("p_sat", p[far_outside][0])
+    if outside.any():
+        warn(
+            f"{table.source}: left out {describe_lines(table.lines[outside])}, since the table of "
+            f"{parent.name} has temperatures only from {low:.6g} to {high:.6g} Pa. To use every row, add a "
+            "column of temperatures."
+        )
+    return ~outside
+
+
 def _ordered_rows(values: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dict[str, Any], np.ndarray]:
     """By rising temperature, without repeats, and without the critical point that often ends an export."""
     for name in sorted({"T_sat", "p"} & values.keys()):
         if (blank := np.isnan(values[name])).any():
             raise InputError(f"Line {lines[blank][0]} has no {_READ[name].long_name}.")
+    too_few = InputError("A saturation table needs at least two rows, at different temperatures.")
+    if len(lines) < 2:
+        raise too_few
     order = np.argsort(values["T_sat"], kind="stable")
     rows = np.nan_to_num(np.column_stack(list(values.values()))[order], nan=-1e300)
     order = order[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
@@ -158,7 +202,7 @@ def _ordered_rows(values: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dic
     if merged or 0 in (last.get("sigma"), last.get("h_lv")):
         order = order[:-1]
     if len(order) < 2:
-        raise InputError("A saturation table needs at least two rows, at different temperatures.")
+        raise too_few
     return {name: column[order] for name, column in values.items()}, lines[order]
 
 
@@ -235,6 +279,20 @@ def _inherited(parent: Fluid, own: dict[str, Column]) -> dict[str, Column]:
     if own.keys() & {"h_l", "h_lv"}:
         stale |= {"h_v"}
     return {name: column for name, column in parent.table.columns.items() if name not in stale}
+
+
+def _warn_of_unknown_headers(table: "Table", settled: Collection[str], parent: Fluid) -> None:
+    """The base would silently stand in for a property whose header is not recognised."""
+    from fastboil.tabular.headers import split_brackets, unit_fits
+
+    for header in table.ignored:
+        unit = split_brackets(header)[1] or ""
+        names = [name for name in _KNOWN_BY_UNIT if name not in settled and unit_fits(unit, _READ[name])]
+        if names:
+            warn(
+                f"{table.source}: the column {header!r} is not recognised, so {' and '.join(names)} will be "
+                f"as for {parent.name}. To use it, name it: columns={{{names[0]!r}: {header!r}}}."
+            )
 
 
 def _warn_of_slips(source: str, own: dict[str, Column], parent: Fluid) -> None:

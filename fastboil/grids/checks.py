@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.errors import FastboilWarning, InputError, InputWarning, NoEffectWarning, NotApplicable, warn
+from fastboil.errors import (
+    FastboilWarning,
+    InputError,
+    InputWarning,
+    NoEffectWarning,
+    NotApplicable,
+    listed,
+    warn,
+)
 from fastboil.evaluation.inputs import require_some_state
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
@@ -85,12 +93,12 @@ def report_refusals(
             raise NotApplicable(dropped[-1])
     dropped = list(dict.fromkeys(dropped))
     if not running:
-        raise NotApplicable(f"None of the methods can run. {' '.join(dropped[:3])}")
+        raise NotApplicable(f"None of the methods can run. {listed(dropped, 3, ' ')}")
     if dropped:
         warn(f"Left out of the {job}: {' '.join(dropped)}", FastboilWarning)
     reasons = (reason for method, own in refusals.items() if method in running for reason in own)
     if gaps := [reason for reason in dict.fromkeys(reasons) if reason not in dropped]:
-        warn(f"Some {things} are NaN, flagged not_applicable. {' '.join(gaps[:8])}", InputWarning)
+        warn(f"Some {things} are NaN, flagged not_applicable. {listed(gaps, 8, ' ')}", InputWarning)
     return dropped
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from fastboil.declarations.registry import methods
-from fastboil.errors import FastboilWarning, InputError, suggest, suggests_keywords, warn
+from fastboil.errors import FastboilWarning, InputError, listed, suggest, suggests_keywords, warn
 from fastboil.evaluation.arguments import Numbers
 from fastboil.files import PathLike
 from fastboil.grids.room import require_memory
@@ -146,8 +146,8 @@ def read_cases(
         if name in table.values and (blank := table.lines[table.values[name] == ""]).size:
             raise InputError(f"{table.source} gives no {name} on {describe_lines(blank.tolist())}.")
     if table.ignored:  # a misspelt header would otherwise vanish without a word
-        listed = ", ".join(map(repr, table.ignored[:20]))
-        warn(f"{table.source}: these columns are not inputs, and were left out: {listed}.", FastboilWarning)
+        headers = listed(map(repr, table.ignored), 20)
+        warn(f"{table.source}: these columns are not inputs, and were left out: {headers}.", FastboilWarning)
     return _as_columns(
         table.values, xr.Variable(DIM, table.lines, {"long_name": "line in the table of cases"})
     )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from fastboil.errors import InputError, suggest
+from fastboil.errors import InputError, listed, suggest
 from fastboil.plots.style import GREY, axis_label, literal
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.rating.terms import INPUTS
@@ -128,7 +128,7 @@ def position_of(ds: xr.Dataset, dim: str, value: Any) -> int:
     if is_labelled(ds, dim):
         labels = [str(label) for label in values]
         if str(value) not in labels:
-            hint = suggest(value, labels) or f" It has {', '.join(labels[:12])}."
+            hint = suggest(value, labels) or f" It has {listed(labels, 12)}."
             raise InputError(f"The axis {dim} has no {value!r}.{hint}")
         return labels.index(str(value))
     unit = str(ds[dim].attrs.get("units", "1"))

@@ -11,16 +11,17 @@ import numpy as np
 from fastboil.errors import InputError
 from fastboil.quantities import Quantity
 from fastboil.tabular.rows import Fraction, Uncalculated
+from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import convert, to_si, without_fractions
 from fastboil.units.parsing import looks_like_unit
 
 _BLANKS = {"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n.a.", "null", "none", "undefined", "<na>"}
 _BLANKS |= {"n.a", "n.d.", "missing"}
 _BLANKS |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"}
-_GAP = "[ \xa0\u202f\u2009'’]"
+_GAP = "[ '’]"
 _CELL = re.compile(
-    rf"'?(?P<sign>[-+−–]?)(?P<digits>[0-9]{{1,3}}(?:{_GAP}[0-9]{{3}})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)"
-    r"(?:[eEdD](?P<exponent>[-+−]?[0-9]+))?\s*(?P<unit>[^\W\d_].*|[%°\"].*)?"
+    rf"'?(?P<sign>[-+–]?)(?P<digits>[0-9]{{1,3}}(?:{_GAP}[0-9]{{3}})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)"
+    r"(?:[eEdD](?P<exponent>[-+]?[0-9]+))?\s*(?P<unit>[^\W\d_].*|[%°\"].*)?"
 )
 _INCHES = re.compile(r"[0-9 -]*(?:[0-9]/[0-9]+|[¼-¾⅐-⅞]) ?(?:in|inch|\")")  # a bare 3/8 may be a date
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -28,7 +29,6 @@ _WRITTEN = {
     ".": re.compile(r"(?:[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3}|[0-9]*)(?:\.[0-9]*)?"),
     ",": re.compile(r"(?:[1-9][0-9]{0,2}(?:\.[0-9]{3})+|[0-9]*)(?:,[0-9]*)?"),
 }
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _OVERLOADS = (9.9e37, -9.9e37, 9.91e37)  # what an instrument that speaks SCPI reports in place of a reading
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
@@ -48,13 +48,14 @@ class MissingUnit(Exception):
 def _parse(cell: str) -> re.Match[str] | None:
     if len(cell) > 100:
         return None
+    cell = plain_characters(cell)
     if _INCHES.fullmatch(cell):
         cell = without_fractions(cell)
-    return _CELL.fullmatch(cell if cell.isascii() else cell.translate(_FULL_WIDTH))
+    return _CELL.fullmatch(cell)
 
 
 def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.lower() in _BLANKS
+    return isinstance(cell, str) and plain_characters(cell).lower() in _BLANKS
 
 
 def is_numeric(cell: Any) -> bool:
@@ -111,7 +112,7 @@ class Notation:
 
     @classmethod
     def of(cls, decimal: str | None, missing: Iterable[Any]) -> "Notation":
-        codes = [str(code).strip().lower() for code in missing]
+        codes = [plain_characters(str(code)).strip().lower() for code in missing]
         numeric = [
             code.replace(",", ".") for code in codes if re.fullmatch(r"[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", code)
         ]
@@ -144,6 +145,9 @@ class Notation:
         values[list(own)] = list(own.values())
         return values
 
+    def is_missing(self, cell: str) -> bool:
+        return plain_characters(cell).lower() in self.missing_text
+
     def _plain(self, cells: Sequence[Any]) -> np.ndarray | None:
         """The quick way, for a column of nothing but ordinary numbers."""
         kinds = set(map(type, cells))
@@ -168,7 +172,7 @@ class Notation:
                 ) else quantity.unit
             except (InputError, TypeError):
                 raise CellError(index, "is not a number") from None
-        if cell.lower() in self.missing_text:
+        if self.is_missing(cell):
             return np.nan, None
         if cell.lower().lstrip("+-") in ("inf", "infinity"):
             return (-np.inf if cell[0] == "-" else np.inf), None
@@ -185,7 +189,7 @@ class Notation:
             )
         mark = self.decimal if self.decimal in marks else marks[0]
         digits = digits.replace("," if mark == "." else ".", "").replace(",", ".")
-        number = float(f"{digits}e{(found['exponent'] or '0').replace('−', '-')}")
+        number = float(f"{digits}e{found['exponent'] or '0'}")
         return (number if found["sign"] in ("", "+") else -number), found["unit"]
 
     @staticmethod

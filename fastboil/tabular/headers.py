@@ -1,7 +1,6 @@
 """Which quantity a column's header names, and in which unit."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
@@ -9,12 +8,12 @@ from typing import NamedTuple
 
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.tabular.usual_names import LOOSE, usual_names
+from fastboil.units.characters import on_one_line, plain_characters
 from fastboil.units.parsing import AmbiguousUnit, UnitError, scale_to
 
 _LONGEST_HEADER = 200
 _GREEK = {"α": "alpha", "δ": "delta", "∆": "delta", "η": "eta", "λ": "lambda", "μ": "mu", "ρ": "rho"}
 _SPELT = str.maketrans(_GREEK | {"σ": "sigma", "ς": "sigma", "±": "plusminus"})
-_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _CLOSERS = {")": "(", "]": "[", "}": "{"}
 _SEPARATOR = re.compile(r"\s+in\s+(?=\S)|\s*[,/:]\s*|[\s_]+|(?=[%°])")
 _BLANK_UNITS = ("", "-", "--", "–", "—")
@@ -22,6 +21,11 @@ _CHANNEL = re.compile(r"^\d+ ?<(.+)>")  # BenchLink writes 102 <p_in> (kPa)
 _WORD = r"(?i)[\s_,]*[(\[]?(?<![^\W_])(?:{})(?![^\W_])\.?[)\]]?"
 _GAUGE_WORD = re.compile(_WORD.format(r"gauge|gage|rel|relative|überdruck|(?<=[(\[])g(?=[)\]])"))
 _ABSOLUTE_WORD = re.compile(_WORD.format(r"abs|absolute|(?<=[(\[])a(?=[)\]])"))
+
+# What loggers add to the name of a steady reading. A maximum, a deviation or a total is another quantity.
+_LOGGER_WORD = re.compile(
+    _WORD.format(r"avg|ave|average|averaged|(?:arith\.? )?mean|med|median|smp|filt|filtered|pv|value|reading")
+)
 
 
 class Claim(NamedTuple):
@@ -31,17 +35,18 @@ class Claim(NamedTuple):
     unit: str | None
     loose: bool = False
     from_suffix: bool = False
+    is_marked: bool = False  # by a logger's suffix, so that it yields to a header without one
 
 
 @lru_cache(maxsize=8192)
 def folded(text: str) -> str:
     """`text` without case or punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower().translate(_SPELT))
+    return re.sub(r"[\W_]", "", on_one_line(text).lower().translate(_SPELT))
 
 
 def split_brackets(header: str) -> tuple[str, str | None]:
     """'h (W/(m2 K))' is ('h', 'W/(m2 K)')."""
-    header = header.translate(_WIDE_BRACKETS).strip().rstrip("*:").rstrip()
+    header = plain_characters(header).strip().rstrip("*:").rstrip()
     closer = header[-1:]
     depth = 0
     for index in reversed(range(len(header) if closer in _CLOSERS else 0)):
@@ -56,7 +61,7 @@ def without_channel(header: str) -> str:
 
 
 def says_gauge(header: str) -> bool:
-    return bool(_GAUGE_WORD.search(header[:_LONGEST_HEADER]))
+    return bool(_GAUGE_WORD.search(plain_characters(header[:_LONGEST_HEADER])))
 
 
 def unbracketed(unit: str) -> str:
@@ -98,6 +103,8 @@ class Vocabulary:
         for name, spelling, loose in self._spellings.get(key, ()):
             # Case is all that parts T from t (time), h from H (enthalpy) and dT from dt.
             differs = len(key) <= 2 and re.sub(r"[\W_]", "", label) != re.sub(r"[\W_]", "", spelling)
+            if name.endswith(("_l", "_v")) and label[0] == spelling[0]:  # k_L is k_l
+                differs = False
             found[name] = found.get(name, True) and (loose or differs)
         return found
 
@@ -115,7 +122,24 @@ class Vocabulary:
         """What a column may hold, given its header and its cell in the row of units."""
         if len(header) > _LONGEST_HEADER:
             return []
-        header = without_channel(" ".join(header.lstrip("#").split()))
+        header = without_channel(" ".join(plain_characters(header).lstrip("#").split()))
+        found = self._claims_of_any_kind(header, unit_below)
+        if any(claim.unit is None or self._fits(claim.unit, claim.name) for claim in found):
+            return found
+        return self._marked_claims(header, unit_below) or found  # in 'p_in (Avg)', Avg is no unit
+
+    def _marked_claims(self, header: str, unit_below: str) -> list[Claim]:
+        """Those of a header with a logger's suffix, such as p_in_Avg. A mean diameter is no such reading."""
+        bare = _LOGGER_WORD.sub("", header).strip(" _.:")
+        if bare == header:
+            return []
+        return [
+            claim._replace(is_marked=True)
+            for claim in self._claims_of_any_kind(bare, unit_below)
+            if not claim.loose and claim.name in self.quantities and self.quantities[claim.name].unit != "m"
+        ]
+
+    def _claims_of_any_kind(self, header: str, unit_below: str) -> list[Claim]:
         # Whether a pressure is gauge or absolute is no part of its name. It is looked at with the unit.
         bare = _ABSOLUTE_WORD.sub("", _GAUGE_WORD.sub("", header)).strip(" _")
         if bare != header:
@@ -164,7 +188,7 @@ class Vocabulary:
         if unit_below:
             return self._stated(unbracketed(unit_below), name)
         # In 'T_water_in' and 'L_in', 'in' is more often the inlet or the inside than the inch.
-        fitting = (u for _, u in suffixes(header) if u != "in" and self._fits(u, name))
+        fitting = (u for _, u in suffixes(plain_characters(header)) if u != "in" and self._fits(u, name))
         return next(fitting, None) or self._stated(unit, name)
 
 

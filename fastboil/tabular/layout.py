@@ -9,11 +9,11 @@ from typing import Any
 
 from fastboil.errors import InputError
 from fastboil.tabular.cells import is_blank, is_measurement, is_numeric
-from fastboil.tabular.headers import unbracketed
+from fastboil.tabular.headers import says_gauge, split_brackets, unbracketed
 from fastboil.tabular.loggers import with_settings_marked
 from fastboil.tabular.rows import Row, Splitting, bounded
 from fastboil.tabular.structure import Structure
-from fastboil.units.parsing import looks_like_unit
+from fastboil.units.parsing import is_gauge, looks_like_unit
 
 _SUMMARY = re.compile(
     r"(?i)(?:(?:grand|sub|overall|series|column)[ -]?)?"
@@ -106,7 +106,14 @@ def find_layout(splittings: list[Splitting], recognise: Recognise) -> Layout:
     rows = [row for row in every if not row.is_setting]
     if header.rows:
         first, last = header.rows[0].line, header.rows[-1].line
-        layout = with_units(_joined(header.rows), [row for row in rows if row.line > last])
+        headers, below = _joined(header.rows), [row for row in rows if row.line > last]
+        symbols = [row for row in below[:1] if _names_again(row, headers, recognise)]
+        layout = with_units(headers, below[len(symbols) :])
+        layout.header_rows = symbols + layout.header_rows
+        over = [row for row in rows if row.line < first][-1:]
+        if over and not any(layout.units) and (units := _units_above(over[0], headers, structure.splitting)):
+            layout.units, first = units, over[0].line
+            layout.header_rows.append(over[0])
     elif structure.body:
         first = next(
             row.line
@@ -122,6 +129,38 @@ def find_layout(splittings: list[Splitting], recognise: Recognise) -> Layout:
     layout.settings = [row for row in every if row.is_setting]
     layout.splitting = structure.splitting
     return layout
+
+
+def _names_again(row: Row, headers: list[str], recognise: Recognise) -> bool:
+    """Whether a row gives the symbols of the quantities that the header has given in words."""
+    if any(map(is_numeric, row.cells)) or is_unit_row(row):
+        return False
+    pairs = zip(headers, map(str, row.cells), strict=False)
+    return sum(bool(set(recognise(header)) & set(recognise(cell))) for header, cell in pairs) > 1
+
+
+def _units_above(row: Row, headers: list[str], splitting: Splitting) -> list[str]:
+    """The unit of each column, if the row above the header holds units: alone, or as in 'Pressure [kPa]'."""
+    if any(is_numeric(cell) for cell in row.cells if cell not in ("1", 1)):
+        return []
+    if splitting.delimiter == " " and len(row.cells) != len(headers):
+        return []
+    cells, are_bare = _joined([row])[: len(headers)], is_unit_row(row)
+    cells += [""] * (len(headers) - len(cells))
+    units = []
+    for cell in cells:
+        unit = unbracketed(cell) if are_bare else split_brackets(cell)[1] or ""
+        if not are_bare and says_gauge(cell) and not is_gauge(unit):
+            unit += " gauge"
+        units.append(unit if looks_like_unit(unit) else "")
+    if sum(map(bool, units)) < 2:  # a title may end in brackets too, as in 'Series (F)'
+        return []
+    # A cell that is merged across columns is saved in the first. It covers those with one symbol: k_l, k_v.
+    symbols = [re.split(r"[\W_]", header)[0] for header in headers]
+    for index in range(1, len(headers)):
+        if not cells[index] and symbols[index] == symbols[index - 1]:
+            units[index] = units[index - 1]
+    return units
 
 
 def with_units(headers: list[str], rows: list[Row]) -> Layout:

@@ -8,6 +8,7 @@ from typing import Any
 from fastboil.errors import InputError
 from fastboil.tabular.headers import split_brackets
 from fastboil.tabular.rows import Row
+from fastboil.units.parsing import looks_like_unit
 
 _CHANNEL_TABLE = 1000  # rows, at most, before a BenchLink table
 
@@ -30,7 +31,9 @@ def _setting(row: Row) -> Row:
 
 def _with_units(header: Row, units: list[Any]) -> Row:
     def labelled(name: Any, unit: Any) -> Any:
-        return f"{name} [{unit}]" if name and unit and split_brackets(str(name))[1] is None else name
+        brackets = split_brackets(str(name))[1]
+        has_unit = brackets is not None and looks_like_unit(brackets) and not brackets.isdecimal()  # T(1)
+        return f"{name} [{unit}]" if name and unit and not has_unit else name
 
     return Row(header.line, list(map(labelled, header.cells, itertools.chain(units, itertools.repeat("")))))
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fastboil.errors import InputError, suggest
+from fastboil.errors import InputError, listed, suggest
 from fastboil.tabular.headers import (
     Claim,
     Vocabulary,
@@ -17,10 +17,13 @@ from fastboil.tabular.headers import (
     without_channel,
 )
 from fastboil.tabular.layout import Layout
+from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import is_absolute_pressure
-from fastboil.units.parsing import is_gauge, is_marked_absolute
+from fastboil.units.parsing import is_gauge, is_marked_absolute, looks_like_unit
 
 _US_UNIT = re.compile(r"(?i)lb|btu|ft|psi|gpm|^(deg|°)?F$")
+
+MOST_HEADERS = 40  # in a message
 
 UserColumns = Mapping[str, str | int | None]
 
@@ -34,6 +37,7 @@ class Match(NamedTuple):
 class Matching:
     matches: dict[str, Match] = field(default_factory=dict)
     passed_over: dict[int, str] = field(default_factory=dict)  # why a column that came close is not used
+    doubtful: dict[str, Match] = field(default_factory=dict)  # by name: a likely header, with no usable unit
     problems: dict[str, str] = field(default_factory=dict)  # by name, what the user must settle
 
 
@@ -55,7 +59,9 @@ def is_called(header: str, wanted: str) -> bool:
 def _position(name: str, wanted: str | int, headers: list[str]) -> int:
     text = " ".join(str(wanted).split())
     found = [index for index, header in enumerate(headers) if header == text]
-    found = found or [index for index, header in enumerate(headers) if split_brackets(header)[0] == text]
+    found = found or [
+        index for index, header in enumerate(headers) if split_brackets(header)[0] == plain_characters(text)
+    ]
     if isinstance(wanted, int) or (not found and text.isdecimal()):
         found = [int(wanted) - 1] if 1 <= int(wanted) <= len(headers) else []
     else:
@@ -64,15 +70,17 @@ def _position(name: str, wanted: str | int, headers: list[str]) -> int:
         raise InputError(_rivals(name, found, headers))
     if not found:
         named = [header for header in headers if header]
-        present = named[:60] or f"the numbers 1 to {len(headers)}"
+        present = listed(map(repr, named), MOST_HEADERS) or f"the numbers 1 to {len(headers)}"
         raise InputError(f"There is no column {wanted!r} for {name}, only {present}.{suggest(wanted, named)}")
     return found[0]
 
 
 def _rivals(name: str, positions: list[int], headers: list[str]) -> str:
-    listed = " and ".join(f"{headers[index]!r} (column {index + 1})" for index in positions[:10])
+    rivals = listed(
+        (f"{headers[index]!r} (column {index + 1})" for index in positions), MOST_HEADERS, " and "
+    )
     return (
-        f"{name} could be {listed}. Choose one, by its header or its number, with the option columns "
+        f"{name} could be {rivals}. Choose one, by its header or its number, with the option columns "
         f"({name} = {positions[0] + 1})."
     )
 
@@ -108,9 +116,16 @@ def match_columns(
             taken = {match.position for other, match in matches.items() if other not in spare}
             rivals = {index: claim for index, claim in rivals.items() if index not in taken}
         ranks = {index: _rank(claim, vocabulary, name in units) for index, claim in rivals.items()}
+        if any(ranks[index] != _UNUSABLE and not claim.is_marked for index, claim in rivals.items()):
+            ranks |= {index: _UNUSABLE for index, claim in rivals.items() if claim.is_marked}
         best = [index for index, rank in ranks.items() if rank == min(ranks.values())]
         if not best or ranks[best[0]] == _UNUSABLE:
             passed_over |= dict.fromkeys(best, f"it has no unit that fits {name}")
+            for index in best:
+                # A good unit of another kind shows that the column is something else, as t [s] is.
+                unit = rivals[index].unit or split_brackets(headers[index])[1] or layout.units[index] or None
+                if unit is None or not looks_like_unit(unit):
+                    found.doubtful.setdefault(name, Match(index, unit))
         elif len(best) > 1:
             found.problems[name] = _rivals(name, best, headers)
         else:
@@ -149,6 +164,8 @@ def _rank(claim: Claim, vocabulary: Vocabulary, has_user_unit: bool) -> int:
         return 2 if has_user_unit or quantity.unit == "1" else _UNUSABLE
     if unit_fits(claim.unit, quantity):
         return int(claim.loose)
+    if claim.loose and has_user_unit and not looks_like_unit(claim.unit):
+        return 2
     return _UNUSABLE if claim.loose else 3
 
 

@@ -109,7 +109,8 @@ def read_table(
         reading = _Reading(layout, vocabulary, matching, codes, decimal)
         reading.convert(None if p_atmosphere is None else atmospheric_pressure(p_atmosphere), molar_mass)
         reading.require_resolved(optional, needs)
-        return reading.table(label)
+        declined = tuple(name for name, wanted in columns.items() if wanted in (None, ""))
+        return replace(reading.table(label), declined=declined)
     except InputError as error:
         raise InputError(f"{os.fspath(source) if raw is not None else label}: {error}") from None
 
@@ -153,6 +154,11 @@ class _Reading:
         self.values: dict[str, np.ndarray] = {}
         self.how: dict[str, str] = {}
         self.unitless: dict[str, str] = {}
+        self.dropped = {
+            name: _unusable_unit(self._header(match.position), match.unit, self.quantities[name])
+            for name, match in matching.doubtful.items()
+            if match.position not in positions.values()
+        }
 
     def _cells(self, position: int) -> list[Any]:
         return [row.cells[position] for row in self.rows]
@@ -218,6 +224,9 @@ class _Reading:
     def require_resolved(self, spare: Collection[str], needs: Needs) -> None:
         problems, notes = self.matching.problems, []
         for name in [name for name in (*problems, *self.unitless) if name in spare]:
+            self.dropped[name] = problems.get(name) or _unusable_unit(
+                self.unitless[name], None, self.quantities[name]
+            )
             why = problems.pop(name, None) or f"it has no unit that fits {name}"
             self.unitless.pop(name, None)
             if self.headers.pop(name, None):
@@ -267,8 +276,10 @@ class _Reading:
         headers = {name: self.headers[name] for name in values}
         lines, ignored = np.array([row.line for row in rows]), self._ignored()
         unread = {header: self._cells(index) for index, header in ignored.items()}
+        self.dropped.pop(P_ATMOSPHERE.name, None)  # a gauge pressure that needs it is refused
+        text = "\n".join(report)
         return Table(
-            values, lines, label, headers, tuple(ignored.values()), skipped, "\n".join(report), unread
+            values, lines, label, headers, tuple(ignored.values()), skipped, text, unread, self.dropped
         )
 
 
@@ -291,7 +302,7 @@ def _text_column(cells: list[Any], notation: Notation) -> np.ndarray:
             raise CellError(index, "is a formula with no saved result. Open the workbook and save it again")
     texts = map(as_text, cells)
     # Objects, since one long cell would set the width of every fixed-width string.
-    return np.array(["" if text.lower() in notation.missing_text else text for text in texts], dtype=object)
+    return np.array(["" if notation.is_missing(text) else text for text in texts], dtype=object)
 
 
 def _check_fraction(values: np.ndarray, match: Match, quantity: Quantity, header: str) -> None:
@@ -316,6 +327,15 @@ def _check_widths(layout: Layout, rows: list[Row], widths: dict[int, int], last_
                 "decimal comma, a thousands separator or a separator in unquoted text, or name every column."
             )
     return [row.line for row in rows if widths[row.line] <= last_used]
+
+
+def _unusable_unit(header: str, unit: str | None, quantity: Quantity) -> str:
+    if unit is None:
+        return _missing_units({quantity.name: header}, {quantity.name: quantity})[0]
+    return (
+        f"The column {header!r} has the unit {unit!r}, which is not known. "
+        f"Give it with the option units, as in {quantity.name} = '{quantity.unit}'."
+    )
 
 
 def _missing_units(headers: dict[str, str], quantities: Mapping[str, Quantity]) -> list[str]:

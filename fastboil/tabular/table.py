@@ -1,14 +1,16 @@
 """A table that has been read: its columns in SI, and where each came from."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from fastboil.errors import InputError, suggest
-from fastboil.tabular.matching import is_called
+from fastboil.errors import InputError, listed, suggest, warn
+from fastboil.tabular.matching import MOST_HEADERS, is_called
 from fastboil.tabular.writing import unescape_text
+
+_MOST_LINES = 10
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Table:
     skipped: dict[int, str]  # why each line that is neither data, header nor empty was left out
     report: str  # all of the above, for the user
     _unread: dict[str, list[Any]] = field(default_factory=dict, repr=False)
+    dropped: dict[str, str] = field(default_factory=dict)  # by name: why its column cannot be read
+    declined: tuple[str, ...] = ()  # the names that the user has said to leave unread
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -36,6 +40,15 @@ class Table:
             raise InputError(f"{self.source} has no column {column!r}.{suggest(column, known)}")
         # Twelve digits, so that a conversion's rounding error does not part equal values.
         return np.array([f"{c:.12g}" if isinstance(c, float) else as_text(c) for c in cells], dtype=object)
+
+    def warn_of_dropped(self, unneeded: Collection[str] = ()) -> None:
+        """Name each column that seems to hold a quantity but could not be read, so that it is not missed."""
+        for name, why in self.dropped.items():
+            if name not in unneeded:
+                warn(
+                    f"{self.source}: {name} is not read. {why} If the column is something else, leave it "
+                    f"unread: columns={{{name!r}: None}} (--column {name}=)."
+                )
 
     def require(self, *names: str) -> None:
         """Refuse a table that lacks any of these columns."""
@@ -52,8 +65,10 @@ def how_to_name(headers: Iterable[str], unused: list[str]) -> str:
             "The table has no header. Give each column's number with the option columns, as in "
             "columns={'x': 1} (--column x=1), and its unit with the option units."
         )
-    listed = f"These columns were not recognised: {', '.join(unused[:40])}. " * bool(unused)
-    return f"{listed}Map a header to a name with the option columns."
+    remedy = "Map a header to a name with the option columns."
+    return (
+        f"These columns were not recognised: {listed(unused, MOST_HEADERS)}. {remedy}" if unused else remedy
+    )
 
 
 def as_text(cell: Any) -> str:
@@ -63,5 +78,4 @@ def as_text(cell: Any) -> str:
 def describe_lines(lines: Iterable[int], word: str = "line") -> str:
     """'lines 3, 4, 9', cut short if there are many."""
     numbers = list(lines)
-    more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
-    return f"{word}{'s' * (len(numbers) != 1)} {', '.join(map(str, numbers[:10]))}{more}"
+    return f"{word if len(numbers) == 1 else word + 's'} {listed(numbers, _MOST_LINES)}"

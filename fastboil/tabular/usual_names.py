@@ -28,6 +28,7 @@ def _phase(phase: str, *names: str) -> list[str]:
 
 _OF_EACH_PHASE = {
     "rho": ("rho", "density", "dens"),
+    "v": ("v", "volume", "specific volume", "spec volume", "sp vol"),
     "mu": ("mu", "eta", "viscosity", "visc", "dynamic viscosity"),
     "k": ("k", "lambda", "conductivity", "thermal conductivity", "therm cond"),
     "cp": ("cp", "specific heat", "heat capacity", "specific heat capacity"),

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fastboil.errors import InputError, suggest, suggests_keywords
 from fastboil.quantities import QUANTITIES
+from fastboil.units.characters import on_one_line
 from fastboil.units.conversion import require_same_index, to_si
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ _Kind = TypeVar("_Kind")
 
 def fold(name: str) -> str:
     """A name without its case and separators."""
-    return "".join(filter(str.isalnum, name.casefold()))
+    return "".join(filter(str.isalnum, on_one_line(name).casefold()))
 
 
 @dataclass_transform(eq_default=False)  # told that it is frozen, mypy forgets that a Dimension is read in SI

@@ -5,7 +5,6 @@ import numbers
 import re
 import reprlib
 import sys
-import unicodedata
 import weakref
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
@@ -16,6 +15,7 @@ import numpy as np
 
 from fastboil.errors import InputError
 from fastboil.quantities import Quantity
+from fastboil.units.characters import on_one_line, plain_characters
 from fastboil.units.parsing import GaugePressure, PerMole, Scale, UnitError, is_gauge, scale_to
 
 MOST_ITEMS = 20_000_000  # of a range or an iterator, which cost nothing until they are made into an array
@@ -184,14 +184,14 @@ def _is_pint(value: Any) -> bool:
 
 def without_fractions(text: str) -> str:
     """Tube sizes as catalogues print them, such as 1-1/8 in, 1 1/8" and ⅜ in, with a decimal number."""
-    text = _VULGAR_FRACTION.sub(lambda found: " " + unicodedata.normalize("NFKC", found[0]), text)
+    text = _VULGAR_FRACTION.sub(lambda found: " " + on_one_line(found[0]), text)
     text = re.sub(r"^(?=\d+/\d)", "0 ", text.replace("⁄", "/").strip())
     return _MIXED_FRACTION.sub(lambda found: repr(int(found[1]) + int(found[2]) / int(found[3])), text)
 
 
 def _from_text(text: str, quantity: Quantity) -> float:
     found = len(text) <= _LONGEST_TEXT and _NUMBER_AND_UNIT.fullmatch(
-        without_fractions(text).replace("−", "-")
+        without_fractions(plain_characters(text))
     )
     if not found:
         raise _not_a_number(text, quantity)

@@ -7,12 +7,12 @@ capitals put right. A reading in which units cancel is never taken.
 import itertools
 import math
 import re
-import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from fastboil.units.characters import on_one_line
 from fastboil.units.symbols import BASES, LENGTH, PREFIXES, SYMBOLS, TWOFOLD, USUAL, Dimension, Symbol
 
 Terms = tuple[tuple[str, int], ...]  # (symbol, power)
@@ -73,9 +73,10 @@ _VAGUE = (
         "could mean a thousand or a million. Write kBtu, MMBtu or klb",
     ),
     (
-        r"(?i)(?<![a-z])(tons?|TR|RT|hp|horsepower)(?![a-z])",
-        "has several definitions. Give kW, Btu/h or kg/h",
+        r"(?i)(?<![a-z])(tons?|TR|RT)(?![a-z])",
+        "has several definitions. Write USRT for the US ton of refrigeration, or give kW, Btu/h or kg/h",
     ),
+    (r"(?i)(?<![a-z])(hp|horsepower)(?![a-z])", "has several definitions. Give kW or Btu/h"),
 )
 _RESPELLINGS = [
     (re.compile(pattern), replacement)
@@ -93,6 +94,7 @@ _RESPELLINGS = [
         (r"(?i)[ _]per[ _]", "/"),
         (r"(?i)\b(k?lb)_([mf])\b", r"\1\2"),
         (r"^(m?[VA]) ?[AD]C$", r"\1"),  # as a logger labels its channels
+        (r"(?i)^(?:US[ _]?RT|(?:US[ _])?(?:tons?[ _]of[ _]refrigeration|refrigeration[ _]tons?))\b", "USRT"),
         (r"\bMBH\b", "kBtuh"),
         (r"(?i)btuh\b", "Btu h-1"),
         (r"(?i)\b(?:(k)ilo)?calories?", r"\1cal"),  # pint's calorie is not the International Table's
@@ -100,11 +102,13 @@ _RESPELLINGS = [
         (r'^["”]$', "in"),
     )
 ]
+# A capital µ looks like an M, and a Greek keyboard types it for one. Only these units leave no doubt.
+_MICRO_IN_CAPITALS = re.compile(r"\u039c(?=PA\W?S\b|P$|M$)")
 _TERM = re.compile(r"([A-Za-z]+)(?:(?:\^|\*\*)?\(?([-+]?\d)(?!\d))?|[-\s*.·⋅•∙×_()]")
 
 
 def _tidy(text: str) -> str:
-    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text.replace("Â", "")))
+    text = _MICRO_IN_CAPITALS.sub("u", on_one_line(text.replace("Â", "")))
     text = re.sub("[−–—]", "-", text).replace("μ", "u")
     return re.sub(r"\s*(\^|\*\*)\s*", r"\1", re.sub("[{}$]", "", text)).strip()
 
@@ -261,10 +265,11 @@ def scale_to(text: str, unit: str, is_difference: bool = False) -> Scale:
         raise GaugePressure(gauge[1])
     if unit == "K" and text.lower() in _ANGLES and not text.lower().startswith("rad"):
         raise AmbiguousUnit("could be °C or °F. Say which")
+    text = _respelt(text)
     for pattern, why in _VAGUE:
         if re.search(pattern, text):
             raise AmbiguousUnit(why)
-    return _by_dimension(_respelt(text), unit, is_difference)
+    return _by_dimension(text, unit, is_difference)
 
 
 def is_gauge(text: str) -> bool:

@@ -74,6 +74,7 @@ _TAKE_NONE: _Rows = (
     ("Btu", "J", _BTU),
     ("kBtu", "J", 1000 * _BTU),
     ("MMBtu", "J", 10**6 * _BTU),
+    ("USRT", "W", 12_000 * _BTU / 3600),  # the ton of refrigeration
     ("gal", "m3", _GALLON),
     ("gpm", "m3/s", _GALLON / 60),
     ("lpm", "m3/s", "1/60000"),

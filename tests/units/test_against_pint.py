@@ -31,6 +31,7 @@ PINT_NAMES = {
         "inWC": "inch * kg/L * g_0",
     },
     **{"gpm": "gal/min", "lpm": "L/min", "cfm": "ft**3/min", "hbar": "hectobar"},
+    "USRT": "12e3 Btu_it/hour",
 }
 KINDS = {
     "m": ["m", "in", "ft"],

@@ -73,13 +73,13 @@ def enthalpy_from_readings(rig: Rig, v: Values, p_in: Any) -> tuple[Any, Conditi
         enthalpy = ends.h_l + ends.h_lv + ends.cp_v * np.maximum(superheat, 0)
         return enthalpy, {Fault.NOT_SINGLE_PHASE: superheat < -_SATURATION_TOLERANCE}
     T = v["T_liquid"]
-    enthalpy = _liquid_enthalpy(rig.fluid, T, v.get("p_liquid", p_in)) + _preheat(rig, v) / v["m_refrigerant"]
+    enthalpy = liquid_enthalpy(rig.fluid, T, v.get("p_liquid", p_in)) + _preheat(rig, v) / v["m_refrigerant"]
     if "p_liquid" not in v:  # the liquid may come through a valve, from a higher pressure
         return enthalpy, {}
     return enthalpy, {Fault.NOT_SINGLE_PHASE: v["p_liquid"] < rig.fluid.at(T_sat=T - _SATURATION_TOLERANCE).p}
 
 
-def _liquid_enthalpy(fluid: Fluid, T: Any, p: Any) -> Any:
+def liquid_enthalpy(fluid: Fluid, T: Any, p: Any) -> Any:
     """Saturated liquid at T, compressed to p: ∂h/∂p = v - T ∂v/∂T."""
     sat = fluid.at(T_sat=T)
     volume = 1 / sat.rho_l

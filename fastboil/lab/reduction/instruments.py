@@ -10,6 +10,7 @@ import numpy as np
 
 from fastboil.errors import InputError
 from fastboil.quantities import Quantity
+from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import to_si
 
 Z_95 = 1.959963984540054  # standard deviations that cover 95 % of a normal distribution
@@ -61,7 +62,7 @@ def parse_accuracy(given: Any, quantity: Quantity, coverage: Any) -> InstrumentA
             )
         given, coverage = given["accuracy"], given["coverage"]
     if isinstance(given, str):
-        text = re.sub(r"±|\+/?-", "", given[:200]).strip()
+        text = re.sub(r"±|\+/?-", "", plain_characters(given[:200])).strip()
         text = text[1:-1] if text[:1] + text[-1:] == "()" else text
         terms = [_term(term.strip(), quantity) for term in re.split(r"(?<!\d[eE])\+", text)]
     else:

@@ -89,7 +89,9 @@ class Job:
             f"{describe_lines(table.lines[(words == cause).any(axis=1)], unit)}: {cause}."
             for cause in causes[:_MOST_CAUSES_LISTED]
         ]
-        return " ".join(listed + ["There are more causes."] * (len(causes) > len(listed)))
+        if len(causes) > len(listed):
+            listed.append(f"There are {len(causes) - len(listed):,} more causes.")
+        return " ".join(listed)
 
     def warn_of(self, words: np.ndarray, fate: str) -> None:
         if count := np.count_nonzero(words != ""):

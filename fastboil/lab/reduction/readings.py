@@ -90,6 +90,7 @@ def read_readings(
     at_hand = {name: v for name, v in table.values.items() if name != "run" and not np.isnan(v).all()}
     choice = _Choice(rig, at_hand, needs_quality)
     at_hand |= {name: np.full(len(table), value) for name, value in rig.fixed.items()}
+    table.warn_of_dropped(rig.fixed)
     for doubt in choice.doubts:
         warn(doubt)
 

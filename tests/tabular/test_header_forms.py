@@ -1,0 +1,125 @@
+"""Each file holds made-up readings, so the expected values are those typed, converted by hand to SI."""
+
+import pytest
+
+from fastboil.errors import FastboilWarning, InputError
+from fastboil.lab.reduction.glossary import READINGS, temperature
+from fastboil.quantities import QUANTITIES
+from fastboil.tabular import decode_text, read_table
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+WANTED = [
+    *(QUANTITIES[name] for name in ("T_sat", "G", "x", "D", "length", "mu_l", "mu_v")),
+    READINGS["p_in"],
+    temperature("T_wall_2", "temperature of the wall"),
+]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
+        table = read_table(tmp_path / "data.csv", WANTED, **options)
+        table.warn_of_dropped()
+        return {name: values[0] for name, values in table.values.items()}
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *(
+            f"p_in{mark} [kPa]"
+            for mark in ("_Avg", "_Smp", "_Med", "_mean", ".PV", " (Arith. Mean)", " Value")
+        ),
+        *("p_in_kPa_Avg", "p_in_Avg_kPa", "Avg p_in (kPa)", "ｐ＿ｉｎ＿Ａｖｇ（ｋＰａ）", "ｐ＿ｉｎ／ｋＰａ"),
+    ],
+)
+def test_a_loggers_suffix_is_no_part_of_the_name(read, header):
+    assert read(f"{header},p_in_Max [kPa],p_in_Std [kPa]\n410,415,2\n") == {"p_in": 410e3}
+
+
+def test_a_suffix_in_brackets_is_no_unit_and_a_gauge_stays_a_gauge(read):
+    assert read("p_in (Avg),x\nkPa,-\n410,0.5\n")["p_in"] == 410e3
+    assert read("p_in_gauge_Avg [kPa],x\n410,0.5\n", p_atmosphere=1e5)["p_in"] == 510e3
+
+
+def test_a_header_without_a_suffix_wins_and_a_mean_diameter_is_not_the_diameter(read):
+    assert read("p_in_Avg [kPa],p_in [kPa],D_mean [mm]\n410,420,8\n") == {"p_in": 420e3}
+
+
+@pytest.mark.parametrize("name", ["T_wall_Avg(2)", "T_wall(2)"])
+def test_an_element_of_a_campbell_array_keeps_its_unit(read, name):
+    text = f'"TOA5","A"\n"RECORD","{name}","G_Avg"\n"RN","Deg C","kg/m2s"\n"","Avg","Avg"\n0,20,300\n'
+    assert read(text) == {"T_wall_2": 293.15, "G": 300}
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Saturation [C],Flow (kg/m2s),Viscosity [mPa s],\nT_sat,G,mu_L,mu_G",
+        "A title\nC,kg/m2s,mPa s,mPa s\nT_sat,G,mu_l,mu_v",
+        "[C],[kg/m2s],[mPa s],\nT_sat,G,mu_l,mu_v",
+        "Temperature [C],Mass flux [kg/m2s],Liquid viscosity [mPa s],Vapour viscosity [mPa s]\nT,G,mu_l,mu_v",
+        "T_sat [℃],Ｇ［ｋｇ／㎡ｓ］,mu_l (\u039cPA-S),mu_v [cP]",
+    ],
+)
+def test_units_may_stand_above_the_symbols(read, head):
+    viscosity = 250 if "\u039c" in head else 0.25
+    expected = {"T_sat": 278.15, "G": 300, "mu_l": 25e-5, "mu_v": 1e-5}
+    assert read(f"{head}\n5,300,{viscosity},0.01\n6,310,{viscosity},0.01\n") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("head", "cause"),
+    [
+        ("Series (F),,\nT_sat,x,run", "No unit is given for the column 'T_sat'"),
+        ("Flux [kg/m2s],Bore [mm],\nG,D,length", "No unit is given for the column 'length'"),
+        ("Flux [kg/m2s],Gauge pressure [bar],Quality\nG,p_in,x", "is a gauge pressure"),
+    ],
+)
+def test_a_row_above_never_lends_a_wrong_unit(read, head, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"{head}\n300,1,1\n310,1,1\n")
+
+
+def test_cells_and_blanks_may_be_typed_in_full_width(read):
+    values = read("T_sat [C],G [kg/m2s],x\n－５．５,－,ＮａＮ\n1,300,0.5\n")
+    assert values == pytest.approx({"T_sat": 267.65, "G": float("nan"), "x": float("nan")}, nan_ok=True)
+    with pytest.raises(InputError, match="'10³'"):
+        read("G [kg/m2s],x\n10³,0.5\n")
+
+
+def test_a_likely_column_without_a_usable_unit_is_named(read):
+    for header in ("MU_L", "Temp", "Temp [grd]"):
+        name = "mu_l" if header == "MU_L" else "T_sat"
+        with pytest.raises((FastboilWarning, InputError), match=rf"{header[:4]}.*{name} = "):
+            read(f"{header},x\n1,0.5\n")
+    assert read("t [s],x\n1,0.5\n") == {"x": 0.5}
+
+
+def test_a_long_list_of_headers_is_not_passed_off_as_whole(read):
+    text = ",".join(f"c{n}" for n in range(50)) + "\n" + ",".join(["1"] * 50) + "\n"
+    for options in ({}, {"columns": {"x": "quality"}}):
+        with pytest.raises(InputError, match="'c39' and 10 more"):
+            read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [
+        ("cp1252", "tubo pequeño"),
+        ("cp1252", "série été"),
+        ("cp1252", "glatt rør"),
+        ("cp1250", "rura gładka"),
+        ("cp1251", "медь"),
+        ("cp932", "平滑管"),
+        ("gbk", "内螺纹管"),
+        ("cp949", "마이크로핀 관"),
+        ("cp850", "Müller geprüft"),
+    ],
+)
+def test_one_short_name_can_show_its_code_page(page, name):
+    assert decode_text(name.encode(page)) == name
