@@ -9,9 +9,10 @@ from fastboil.engine.threads import default_threads
 from fastboil.errors import InputError, suggests_keywords
 from fastboil.evaluation.arguments import MethodLike, PointInputs
 from fastboil.evaluation.inputs import read_numbers, require_tube, split_options
-from fastboil.evaluation.point_model import PointModel, point_model
+from fastboil.evaluation.point_model import PointModel
 from fastboil.evaluation.report import report_point, run_and_report, warn_of_q_source
 from fastboil.evaluation.selection import one_method, require_suited, warn_if_unconfirmed
+from fastboil.evaluation.unneeded import model_at
 from fastboil.fluids import FluidLike, get_fluid, separate_properties
 from fastboil.memory import free_memory
 from fastboil.tubes import Tube
@@ -125,7 +126,7 @@ def model_and_numbers(method: Any, fluid: Any, tube: Any, inputs: Any) -> tuple[
     numbers = read_numbers(inputs, (chosen,)) | tube.numbers
     table = get_fluid(fluid)
     table.check_inputs(numbers)
-    model = point_model(chosen, table, tube, numbers, options)
+    model, numbers = model_at(chosen, table, tube, numbers, options)
     warn_if_unconfirmed(chosen)
     if model.q_from is not None and model.q_from is not options.q_from:
         warn_of_q_source([model])

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from fastboil.errors import InputError
+from fastboil.errors import InputError, listed
 from fastboil.evaluation.inputs import CONDITION_NAMES, quantity_of
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES
 from fastboil.lab.derived import RAW, RAW_HEADERS, WAYS, way_to
+from fastboil.lab.inlet import END_HEADERS, END_STATES
 from fastboil.lab.reduction.reduce import as_table
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.tabular import ReadingOptions, Table, read_table
@@ -29,11 +30,13 @@ ROW_CONSTANTS = ("inlet_subcooling",)  # methods' constants that describe a test
 _RARE_FIELDS = ("D_outer", "wall_thickness", "roughness", "width", "height", "D_bore", "D_inner")
 SPARE = tuple(dict.fromkeys([*RAW, *ROW_CONSTANTS, *PROPERTY_COLUMNS, *_RARE_FIELDS, "T_dew"]))
 """Columns that a job may well not need, so that a fault in one counts only where it is used."""
+_END_STATES = {quantity.name: quantity for quantity in END_STATES}
+_MOST_VALUES = 20  # of a column, in a message
 INPUT_COLUMNS = tuple(dict.fromkeys([*CONDITION_NAMES, *FIELDS, *SPARE]))
 
 
 def column_quantity(name: str) -> Quantity:
-    return RAW.get(name) or quantity_of(name)
+    return RAW.get(name) or _END_STATES.get(name) or quantity_of(name)
 
 
 def _as_rows(data: Any) -> Any:
@@ -71,8 +74,8 @@ def read_measured(data: Any, variable: str, given: dict[str, Any], has_curve: bo
         rows,
         map(column_quantity, wanted),
         text=LABELS + (variable,) * is_text,
-        aliases=RAW_HEADERS,
-        spare=map(column_quantity, SPARE),
+        aliases=RAW_HEADERS | END_HEADERS,
+        spare=[*map(column_quantity, SPARE), *(END_STATES if variable == "q_chf" else ())],
         needs=lambda found: _lacks(variable, found | given.keys() - {variable}, has_curve),
         **reading,
     )
@@ -93,20 +96,21 @@ def chosen_rows(table: Table, only: Mapping[str, Any]) -> np.ndarray:
     chosen = np.ones(len(table), dtype=bool)
     for column, values in only.items():
         labels = table.labels(column)
-        listed = values if isinstance(values, list | tuple | set | range) else [values]
+        wanted = values if isinstance(values, list | tuple | set | range) else [values]
         folded = np.array([label.casefold() for label in labels], dtype=object)
         is_number = column in table.values and table.values[column].dtype != object
         if is_number:  # so that "5 degC" finds its rows
-            listed = np.atleast_1d(
-                to_si(list(listed) if isinstance(listed, set) else listed, column_quantity(column))
+            wanted = np.atleast_1d(
+                to_si(list(wanted) if isinstance(wanted, set) else wanted, column_quantity(column))
             ).tolist()
-        words = []
-        for value in listed:
-            words.append(f"{value:.12g}" if isinstance(value, float) else str(value))
-            if words[-1].casefold() not in folded:
-                unit = column_quantity(column).unit_suffix if is_number else ""
-                present = ", ".join(list(dict.fromkeys(labels))[:12])
-                raise InputError(f"No row has {column} = {words[-1]}{unit}, only {present}.")
+        words = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in wanted]
+        present = set(folded)
+        if absent := [word for word in words if word.casefold() not in present]:
+            unit = column_quantity(column).unit_suffix if is_number else ""
+            raise InputError(
+                f"No row has {column} = {listed(absent, _MOST_VALUES)}{unit}. "
+                f"The column holds {listed(dict.fromkeys(labels), _MOST_VALUES)}."
+            )
         chosen &= np.isin(folded, [word.casefold() for word in words])
     if not chosen.any():
         raise InputError(f"No row meets all of {dict(only)}.")

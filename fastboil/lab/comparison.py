@@ -17,6 +17,7 @@ from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.grids.record import provenance_attributes
 from fastboil.lab.columns import INPUT_COLUMNS, DataLike, column_quantity
+from fastboil.lab.idle_columns import name_idle_columns
 from fastboil.lab.measurements import Measurements, PredictedRows
 from fastboil.lab.patterns import CLASSES, PATTERN_MEANINGS, class_of, confusion, pattern_scores
 from fastboil.lab.recording import recorded
@@ -149,7 +150,8 @@ def compare(
     **inputs : float, str or array
         The tube's fields such as `D` in m; `inclination` in degrees; `length` in m; `dp` in Pa;
         `m_refrigerant` in kg/s; `j_l` and
-        `j_v` in m/s; `inlet_subcooling` in J/kg; properties such as `sigma`; and the methods' constants.
+        `j_v` in m/s; `inlet_subcooling` in J/kg; properties such as `sigma`; and the methods' constants,
+        each of which may also have one value for each row.
 
     Returns
     -------
@@ -182,6 +184,9 @@ def compare(
     points.reject_unpredicted(list(predictions.values()))
     points.warn_of_slips(predictions.values())
     _note_unlike_points(points, predictions)
+    name_idle_columns(
+        points, [entry.method for entry in selected if entry.method.name in predictions], constants
+    )
     groupings: list[Any] = (
         list(by) if isinstance(by, Iterable) and not isinstance(by, str) else [by] * (by is not None)
     )
@@ -203,7 +208,7 @@ def compare(
     return dataset
 
 
-def _commonest_reason(points: Measurements, method: Method, constants: Mapping[str, float]) -> str:
+def _commonest_reason(points: Measurements, method: Method, constants: Mapping[str, Any]) -> str:
     from fastboil.advice.reasons import Trial, commonest_reason
 
     trials = []

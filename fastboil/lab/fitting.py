@@ -19,6 +19,7 @@ from fastboil.lab.columns import DataLike
 from fastboil.lab.comparison import given_inputs, measured_variable
 from fastboil.lab.drift import sample_predictions
 from fastboil.lab.fitted import MULTIPLIER, RANGED, Fit, Scaled, check_name, make_fit, tube_kind
+from fastboil.lab.idle_columns import name_idle_columns
 from fastboil.lab.measurements import Measurements
 from fastboil.lab.row_group import RowGroup
 from fastboil.lab.row_tubes import TubeArgument
@@ -114,6 +115,8 @@ def fit(
         raise InputError(
             f"A fit cannot keep {foreign[0]}, which is not a constant of {base.name}. Leave it out."
         )
+    if varied := [name for name, value in fixed.items() if np.ndim(value)]:
+        raise InputError(f"A fit keeps one value of {varied[0]}. Give one number.")
     start = _starting_values(base, constants, fixed, points)
     trial = replace(base, formula=Scaled(base, {}), constants={**base.constants, MULTIPLIER: Constant(1.0)})
 
@@ -121,6 +124,7 @@ def fit(
     points.reject(first.values <= 0, "the method gives zero there")
     points.reject_unpredicted([first])
     points.warn_of_slips([first] if list(start) == [MULTIPLIER] else [])  # other starts may be far out
+    name_idle_columns(points, [trial], fixed | start)
     used = points.causes == ""
     row_groups = [row_group for row_group in points.row_groups if used[row_group.rows].any()]
     orientations = {orientation for row_group in row_groups for orientation in row_group.orientations}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastboil.declarations.method import Method
-from fastboil.errors import InputError, InputWarning, NotApplicable, warn
+from fastboil.errors import InputError, InputWarning, NotApplicable, listed, warn
 from fastboil.evaluation.bound import Options
 from fastboil.evaluation.inputs import CONDITION_NAMES, inputs_of, quantity_of, split_options
 from fastboil.flags import Flag
@@ -26,11 +26,13 @@ from fastboil.lab.columns import (
     read_measured,
 )
 from fastboil.lab.derived import WAYS, derived_flow, derived_result, way_to
+from fastboil.lab.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling
 from fastboil.lab.patterns import pattern_codes
 from fastboil.lab.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
 from fastboil.lab.row_group import RowGroup
 from fastboil.lab.row_tubes import read_choice, tube_of_rows
 from fastboil.quantities import QUANTITIES
+from fastboil.tabular.matching import MOST_HEADERS
 from fastboil.tabular.table import describe_lines
 from fastboil.tubes import Tube
 from fastboil.units.conversion import to_si
@@ -40,6 +42,7 @@ _WITHOUT_QUALITY = (
     "x_dryout",
 )  # results of a whole tube, which a test's outlet quality does not fix
 MOST_FLUIDS = 100  # in one table, since each may take seconds to tabulate
+_MOST_CAUSES = 8  # in a message
 _SUSPECT_RATIO = 10  # between measured and predicted; published methods miss by less
 _SUSPECT_FLUX = 200  # W/m², below which a whole table is more likely in kW/m²
 _STATE_TOLERANCE = 0.5  # K, between T_sat and the bubble point at p_sat
@@ -77,6 +80,11 @@ class Measurements:
         self.measured = self._measured(given.pop("patterns", None))
         tube, self._surface = read_choice(given.pop("tube", None)), str(given.pop("surface", ""))
         self._constants = {name: value for name, value in given.items() if name != "fluid"}
+        self._end_states = {  # before `_check_rows` blanks the qualities of subcooled outlets
+            name: self.columns[name] if name == "x" else self.table.values[name][self._chosen]
+            for name in WAYS_TO_SUBCOOLING
+            if name in self.columns or (name != "x" and name in self.table.values)
+        }
         self._check_rows()
         self.row_groups = list(self._row_groups(fluid, tube))
         self.require_some_usable()
@@ -239,9 +247,40 @@ class Measurements:
         constants = {name: numbers[name] for name in ROW_CONSTANTS if name in numbers}
         return RowGroup(rows, fluid, tube, inputs, constants, options)
 
-    def constants(self, methods: Iterable[Method]) -> dict[str, float]:
+    def _complete_subcooling(self) -> None:
+        """A method would take the inlet as saturated, whatever the other columns say of it."""
+        column = self.columns.get("inlet_subcooling", np.full(len(self), np.nan))
+        for group in self.row_groups:
+            for source, values in self._end_states.items():
+                found = inlet_subcooling(source, values[group.rows], self.measured[group.rows], group)
+                filled = np.isnan(column[group.rows]) & np.isfinite(found)
+                if filled.any():
+                    column[group.rows[filled]] = found[filled]
+                    self._note(f"Derived inlet_subcooling = {WAYS_TO_SUBCOOLING[source]}.")
+            if not np.isnan(column[group.rows]).all():
+                group.constants["inlet_subcooling"] = np.nan_to_num(column[group.rows])
+        if not np.isnan(column).all():
+            self.columns["inlet_subcooling"] = column
+        if (column < 0).any():
+            self._note(
+                f"The inlet holds vapour on {describe_lines(self.lines[column < 0])}, which the methods that "
+                "take inlet_subcooling do not predict."
+            )
+        unknown = np.isnan(column) & (self.causes == "")
+        if unknown.any() and ("inlet_subcooling" in self.columns or self._end_states):
+            warn(
+                f"{self.table.source}: the inlet is taken as saturated on "
+                f"{describe_lines(self.lines[unknown])}, where its subcooling does not follow from the data. "
+                "Give inlet_subcooling there."
+            )
+        elif unknown.any():
+            self._note("The inlet is taken as saturated, since nothing gives its subcooling.")
+
+    def constants(self, methods: Iterable[Method]) -> dict[str, Any]:
         """The remaining arguments, each of which must be a constant of one of the methods."""
         known = {name for method in methods for name in inputs_of(method, self.options)}
+        if "inlet_subcooling" in known and self.variable == "q_chf":
+            self._complete_subcooling()
         self.used.update(name for name in ROW_CONSTANTS if name in known and name in self.columns)
         if idle := [name for name in self._arguments if name not in self.used]:
             hint = " Properties serve only a fluid that has no table." * (idle[0] in PROPERTY_COLUMNS)
@@ -252,12 +291,16 @@ class Measurements:
         for name, value in self._constants.items():
             if name not in known:
                 raise InputError(f"{name} is not a constant of any method that suits these tubes.")
-            values[name] = to_si(value, quantity_of(name))
-            if type(values[name]) is not float or not np.isfinite(values[name]):
-                raise InputError(f"The constant {name} must be one finite number here.")
+            number = np.asarray(to_si(value, quantity_of(name)), dtype=float)
+            if number.shape not in ((), self._chosen.shape) or not np.isfinite(number).all():
+                raise InputError(
+                    f"The constant {name} must be one finite number, or one for each of the "
+                    f"{len(self.table)} rows."
+                )
+            values[name] = number[self._chosen] if number.ndim else float(number)
         return values
 
-    def predict(self, method: Method, constants: Mapping[str, float]) -> PredictedRows:
+    def predict(self, method: Method, constants: Mapping[str, Any]) -> PredictedRows:
         values = np.full(len(self), np.nan)
         flags = np.full(len(self), Flag.INVALID_INPUT, dtype=np.uint8)
         refusals = []
@@ -311,16 +354,20 @@ class Measurements:
 
     def require_some_usable(self) -> None:
         if (self.causes != "").all():
-            ignored = f" Ignored columns: {list(self.table.ignored[:40])}." * bool(self.table.ignored)
+            headers = listed(map(repr, self.table.ignored), MOST_HEADERS)
+            ignored = f" Ignored columns: {headers}." if headers else ""
             raise InputError(f"No row of {self.table.source} can be used. {self._causes()}{ignored}")
 
     def _causes(self) -> str:
         word = "Row" if self.table.source == "DataFrame" else "Line"
         causes = [cause for cause in dict.fromkeys(self.causes) if cause]
-        listed = [
-            f"{describe_lines(self.lines[self.causes == cause], word)}: {cause}." for cause in causes[:8]
+        sentences = [
+            f"{describe_lines(self.lines[self.causes == cause], word)}: {cause}."
+            for cause in causes[:_MOST_CAUSES]
         ]
-        return " ".join(listed + [f"There are {len(causes) - 8} more causes."] * (len(causes) > 8))
+        if len(causes) > _MOST_CAUSES:
+            sentences.append(f"There are {len(causes) - _MOST_CAUSES} more causes.")
+        return " ".join(sentences)
 
     def _left_out(self) -> str:
         count = int((self.causes != "").sum())

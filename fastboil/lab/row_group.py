@@ -11,7 +11,8 @@ from fastboil.declarations.method import Method
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Options
 from fastboil.evaluation.inputs import inputs_of
-from fastboil.evaluation.point_model import PointModel, point_model
+from fastboil.evaluation.point_model import PointModel
+from fastboil.evaluation.unneeded import model_at
 from fastboil.fluids import Fluid
 from fastboil.tubes import Tube
 
@@ -35,14 +36,11 @@ class RowGroup:
             for steep in np.unique(abs(self.numbers["inclination"]) > STEEP)
         }
 
-    def model(self, method: Method, constants: Mapping[str, float]) -> tuple[PointModel, dict[str, Any]]:
-        """The method on these rows, and its inputs."""
+    def model(self, method: Method, constants: Mapping[str, Any]) -> tuple[PointModel, dict[str, Any]]:
+        """The method on these rows, and its inputs. A constant may have a value for each row of the data."""
         if not method.suits(self.tube):
             raise NotApplicable(f"{method.name} does not suit this {type(self.tube).__name__} tube")
-        own = {
-            name: v
-            for name, v in {**self.constants, **constants}.items()
-            if name in inputs_of(method, self.options)
-        }
-        numbers = self.numbers | own
-        return point_model(method, self.fluid, self.tube, numbers, self.options), numbers
+        given = {name: value[self.rows] if np.ndim(value) else value for name, value in constants.items()}
+        taken = inputs_of(method, self.options)
+        numbers = self.numbers | {name: v for name, v in (self.constants | given).items() if name in taken}
+        return model_at(method, self.fluid, self.tube, numbers, self.options)

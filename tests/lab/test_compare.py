@@ -220,5 +220,5 @@ def test_a_miswritten_blend_is_refused(frame, label, message):
 def test_rows_are_chosen_by_a_value_in_any_unit(frame):
     frame = frame.drop(columns="T_sat").assign(**{"T_sat [F]": [44.33, 44.33, 50, 50]})
     assert compare(frame, PLAIN, only={"T_sat": "10 degC"}).line.values.tolist() == [3, 4]
-    with pytest.raises(fb.InputError, match="No row has T_sat = 10 K, only 280, 283"):
+    with pytest.raises(fb.InputError, match=r"No row has T_sat = 10 K. The column holds 280, 283"):
         compare(frame, PLAIN, only={"T_sat": 10})
