@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 _SINGLE_OPTIONS = ("sheet", "missing", "decimal", "encoding", "p_atmosphere")
 _MAPPINGS = ("columns", "units", "only", "patterns")
+_FLAGS = {"columns": "--column", "units": "--unit", "patterns": "--pattern", "constants": "--constant"}
+_FLAGS |= {name: f"--{name}" for name in ("method", "methods", "only", "by", "group", "name")}
 
 
 def _add_pairs(group: Any, flag: str, dest: str, metavar: str, words: str) -> None:
@@ -82,7 +84,8 @@ def read_request(args: argparse.Namespace, own_keys: Collection[str] = ()) -> Me
     arguments = request.arguments
     for name, value in pairs("--set", args.inputs):
         if name in ("data", "method", "methods", *own_keys, *_MAPPINGS):
-            raise InputError(f"--set is for inputs such as the fluid, and {name} is not one.")
+            hint = f" Use {_FLAGS[name]}." if name in _FLAGS else ""
+            raise InputError(f"--set is for inputs such as the fluid, and {name} is not one.{hint}")
         arguments[name] = value
     for name, option in reading_options(args).items():
         arguments[name] = arguments.get(name, {}) | option if name in _MAPPINGS else option

@@ -73,10 +73,15 @@ def find_entry(spelling: str) -> Entry:
     if added := _newer_entry(spelling):
         return added
     variants = [name for name in entries() if re.fullmatch(rf"{folded}[a-z]{{1,2}}", plain_spelling(name))]
+    modelled = {name: entry for name, entry in entries().items() if entry.kind != "unmodelled"}
     if variants and re.match(r"r\d", folded):
-        hint = f" Give the isomer or variant in full: {' or '.join(map(repr, variants))}."
+        hint = ""
+        if usable := [name for name in variants if name in modelled]:
+            hint += f" Give the isomer or variant in full: {' or '.join(map(repr, usable))}."
+        if unusable := [name for name in variants if name not in modelled]:
+            hint += f" CoolProp cannot model {' or '.join(unusable)}."
     else:
-        words = [word for entry in entries().values() for word in (*entry.spellings, entry.name)]
+        words = [word for entry in modelled.values() for word in (*entry.spellings, entry.name)]
         hint = suggest(spelling, words)
     raise InputError(
         f"Unknown fluid {spelling[:80]!r}.{hint} `fastboil fluids --all` lists the names; a blend can be "

@@ -64,6 +64,12 @@ def _lacks(variable: str, known: Collection[str], has_curve: bool) -> Iterator[s
             yield "Give T_sat or p_sat, as a column or as an argument."
 
 
+def _molar_mass(given: Mapping[str, Any]) -> float | None:
+    """The argument M, for columns whose units count moles."""
+    mass = to_si(given["M"], QUANTITIES["M"]) if "M" in given else None
+    return mass if isinstance(mass, float) else None
+
+
 def read_measured(data: Any, variable: str, given: dict[str, Any], has_curve: bool) -> Table:
     """The table. The options for reading it are taken out of `given`, the job's other arguments."""
     reading = {name: given.pop(name) for name in READING_OPTIONS if name in given}
@@ -77,10 +83,15 @@ def read_measured(data: Any, variable: str, given: dict[str, Any], has_curve: bo
         aliases=RAW_HEADERS | END_HEADERS,
         spare=[*map(column_quantity, SPARE), *(END_STATES if variable == "q_chf" else ())],
         needs=lambda found: _lacks(variable, found | given.keys() - {variable}, has_curve),
+        molar_mass=_molar_mass(given),
         **reading,
     )
     if "D_inner" in table.values and not {"D", "D_bore"} & (table.values.keys() | given.keys() - {"D"}):
         # Only an annulus has a core. For any other tube this header is the inner diameter.
+        if "D" in table.declined:
+            columns = {**reading["columns"], "D_inner": None}
+            return read_measured(data, variable, given | reading | {"columns": columns}, has_curve)
+
         def renamed(by_name: dict[str, Any]) -> dict[str, Any]:
             return {"D" if name == "D_inner" else name: each for name, each in by_name.items()}
 

@@ -1,6 +1,7 @@
 """`compare`: rank methods against measurements."""
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -306,8 +307,14 @@ def _note_unlike_points(points: Measurements, predictions: Mapping[str, Predicte
     has_value = np.isfinite([prediction.values for prediction in predictions.values()])
     covered = has_value[:, points.causes == ""]
     covered = covered[covered.any(axis=1)].astype(float)
-    if not (covered @ covered.T).all():
-        points.notes.append(
-            "Some of these methods have no point in common, so their ranks do not compare. Rank one kind of "
-            "tube at a time, as with only={'tube': 'plain'} (--only tube=plain)."
-        )
+    if (covered @ covered.T).all():
+        return
+    if "tube" in points.table.values:
+        label = next(filter(None, points.table.labels("tube")), "plain")
+        how = "Rank one kind of tube at a time"
+    else:
+        label, how = "plain", "Add a column tube that names each row's kind, and rank one kind at a time"
+    points.notes.append(
+        f"Some of these methods have no point in common, so their ranks do not compare. {how}, "
+        f"as with only={{'tube': {label!r}}} (--only {shlex.quote(f'tube={label}')})."
+    )

@@ -129,10 +129,7 @@ def fit(
     row_groups = [row_group for row_group in points.row_groups if used[row_group.rows].any()]
     orientations = {orientation for row_group in row_groups for orientation in row_group.orientations}
     if len(orientations) > 1:
-        raise InputError(
-            "A fit is for one orientation. Choose it with only={'orientation': 'vertical'} "
-            "(--only orientation=vertical)."
-        )
+        raise InputError(f"A fit is for one orientation. {_how_to_choose_orientation(points, used)}")
     if used.sum() < len(start) + 2:
         raise InputError(
             f"Fitting {' and '.join(start)} takes {len(start) + 2} points or more, not {used.sum()}."
@@ -182,6 +179,15 @@ def fit(
     }
     record["check"] = sample_predictions(make_fit(base, json.dumps(record)), row_groups, used)
     return replace(make_fit(base, json.dumps(record)), report=points.report)
+
+
+def _how_to_choose_orientation(points: Measurements, used: np.ndarray) -> str:
+    """An inclination overrides the column `orientation`."""
+    column = "inclination" if "inclination" in points.columns else "orientation"
+    if column not in points.table.values:
+        return "Fit the level rows and the steep ones apart."
+    label = next(label for label in points.labels(column)[used] if label not in ("", "nan"))
+    return f"Choose its rows, as with only={{{column!r}: {label!r}}} (--only {column}={label})."
 
 
 def _mixture_setting(base: Method, option: str, row_groups: list[RowGroup]) -> str:

@@ -339,7 +339,8 @@ class Measurements:
         if "dp" in self.used and not (is_adiabatic and is_level):
             warn(
                 f"{source}: all of dp is taken as friction, though the flow is heated, cooled or not level. "
-                "If dp is the total, take away its parts from acceleration and gravity first, as reduce does."
+                "If dp is the total, take away its parts from acceleration and gravity, as reduce does, "
+                "and give the rest, for each metre, as dpdz."
             )
         if self.variable == "regime":
             return

@@ -1,6 +1,7 @@
 """Read a table of numbers in SI from a file as people keep it, and say how it was read."""
 
 import os
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -343,9 +344,10 @@ def _missing_units(headers: dict[str, str], quantities: Mapping[str, Quantity]) 
         return []
     name, header = next(iter(headers.items()))
     unit = quantities[name].unit
+    label = re.sub(r"\s*[(\[][-–— ]*[)\]]$", "", header)  # without brackets that hold no unit
     inches = " A final 'in' may mean inner or inches." * any(h.endswith("in") for h in headers.values())
     return [
         f"No unit is given for the column{'s' * (len(headers) > 1)} {', '.join(map(repr, headers.values()))}."
-        f"{inches} Write each in its header, as in '{header} [{unit}]', or on a row below the header, "
+        f"{inches} Write each in its header, as in '{label} [{unit}]', or on a row below the header, "
         f"or give it with the option units ({name} = '{unit}')."
     ]

@@ -91,7 +91,8 @@ def decode_and_name(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     except LookupError:
         raise InputError(f"{chosen!r} is not a text encoding. Try utf-8 or cp1252.") from None
     except UnicodeError:
-        raise InputError(f"The file is not valid {chosen} text. Save it again as UTF-8.") from None
+        remedy = "Name another, or leave the option encoding out." if encoding else "Save it again as UTF-8."
+        raise InputError(f"The file is not valid {chosen} text. {remedy}") from None
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("The file is not text. Save it again as UTF-8 text.")

@@ -47,7 +47,7 @@ class PerMole(AmbiguousUnit):
     """The unit has moles where the quantity has kilograms, which stand to the power `power`."""
 
     def __init__(self, power: int) -> None:
-        super().__init__("counts moles, not mass. Give the molar mass M")
+        super().__init__("counts moles. Give it by mass or, for a table of properties, give the molar mass M")
         self.power = power
 
 

@@ -20,7 +20,6 @@ COVERAGES = {"95%": Z_95, "standard": 1.0, "limits": math.sqrt(3)}
 _PERCENT = re.compile(r"(?i)(\S+?)\s*%\s*(?:of\s+)?(.*)")
 _OF_READING = re.compile(r"(?i)(?:the\s+)?(?:reading|rdg|value|rate)\.?")
 _FULL_SCALE = re.compile(r"(?i)^(?:the\s+)?(?:full[\s-]*scale|f\.?s\.?|span)(?![a-z])\s*(?:of\b|[:,=])?\s*")
-_FORMS = '"0.1 K", "0.2 % of reading" or "0.075 % of 5000 kPa"'
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,8 @@ def parse_accuracy(given: Any, quantity: Quantity, coverage: Any) -> InstrumentA
 def _amount(given: Any, quantity: Quantity) -> float:
     amount = to_si(given, replace(quantity, long_name="its accuracy", is_difference=True))
     if not isinstance(amount, float) or not 0 <= amount < math.inf:
-        raise InputError(f"The accuracy of {quantity.name} must be one amount, such as {_FORMS}.")
+        forms = '"0.1 K"' if quantity.unit == "K" else f'"0.1{quantity.unit_suffix}" or "0.2 % of reading"'
+        raise InputError(f"The accuracy of {quantity.name} must be one amount, such as {forms}.")
     return amount
 
 
@@ -94,8 +94,9 @@ def _term(text: str, quantity: Quantity) -> tuple[float, float]:
         return 0.0, fraction
     full_scale = _FULL_SCALE.sub("", percent[2]).strip("() ")
     if not full_scale:
+        start = "Give" if quantity.unit == "K" else f'Write "{percent[1]} % of reading", or give'
+        forms = f'{start} the full scale, as in "{percent[1]} % of 100{quantity.unit_suffix}"'
         raise InputError(
-            f"The accuracy of {quantity.name}, {text!r}, is a percentage of what? Write "
-            f'"{percent[1]} % of reading", or give the full scale, as in "{percent[1]} % of 5000 kPa".'
+            f"The accuracy of {quantity.name}, {text!r}, is a percentage of what? {forms}."
         )
     return fraction * _amount(full_scale, quantity), 0.0

@@ -197,10 +197,10 @@ def _inlet_states(choice: _Choice) -> list[str]:
 def _choose_inlet(rig: Rig, choice: _Choice) -> None:
     choice.take(["m_refrigerant"], needed_for="the refrigerant's flow")
     if len(states := _inlet_states(choice)) > 1:
-        choice.problems.append(
-            f"The table gives the inlet state twice, by {' and by '.join(states)}. Leave one "
-            f"unread: columns={{{states[0]!r}: None}} (--column {states[0]}=)."
-        )
+        remedy = "Remove one from [fixed] in the rig."
+        if read := [name for name in states if name not in rig.fixed]:
+            remedy = f"Leave one unread: columns={{{read[0]!r}: None}} (--column {read[0]}=)."
+        choice.problems.append(f"The readings give the inlet state twice, by {' and by '.join(states)}. {remedy}")
     ways = [[name] for name in _INLET_STATES if name in rig.readings]
     choice.take(*ways, needed_for="the refrigerant's state at the inlet")
     if states == ["T_liquid"]:
