@@ -94,7 +94,7 @@ def users_table(
     facts["source"] += f" for {', '.join(own)}; otherwise {parent.table.facts['source']}"
     facts["users_columns"] = sorted({*own, *parent.table.facts.get("users_columns", [])})
     _warn_of_slips(table.source, own, parent)
-    _warn_of_unknown_headers(table, [*own, *table.dropped, *table.declined], parent)
+    _warn_of_unread_properties(table, [*own, *table.dropped, *table.declined], parent)
     return PropertyTable(facts, _inherited(parent, own) | own)
 
 
@@ -155,9 +155,10 @@ def _columns(table: "Table", parent: Fluid | None, facts: dict[str, Any]) -> dic
         parent.check_state("T_sat", T[0])
     _derive(T, values)
     if not values.keys() - ({"p"} if parent is None else set()):
+        among = f" among {list(table.ignored)}" if table.ignored else " that has values"
         raise InputError(
-            f"No property was recognised among {list(table.ignored)}. Map headers to the names "
-            f"{', '.join(_READ)} with the option columns."
+            f"No property was recognised{among}. Map headers to the names {', '.join(_READ)} with the "
+            "option columns."
         )
     for name, column in values.items():
         if not any(run.stop - run.start > 1 for run in finite_runs(column)):
@@ -172,6 +173,8 @@ def _covered_pressures(table: "Table", parent: Fluid) -> np.ndarray:
     from fastboil.tabular.table import describe_lines
 
     p, (low, high) = table.values["p"], parent.p_range
+    if np.isnan(p).any():
+        raise InputError(f"Line {table.lines[np.isnan(p)][0]} has no pressure.")
     outside = (p < low) | (p > high)
     critical = parent.table.facts.get("p_crit", high)
     far_outside = (p < low * (1 - _END_TOLERANCE)) | (p > critical * (1 + _END_TOLERANCE))
@@ -281,12 +284,17 @@ def _inherited(parent: Fluid, own: dict[str, Column]) -> dict[str, Column]:
     return {name: column for name, column in parent.table.columns.items() if name not in stale}
 
 
-def _warn_of_unknown_headers(table: "Table", settled: Collection[str], parent: Fluid) -> None:
-    """The base would silently stand in for a property whose header is not recognised."""
-    from fastboil.tabular.headers import split_brackets, unit_fits
+def _warn_of_unread_properties(table: "Table", settled: Collection[str], parent: Fluid) -> None:
+    """The base would silently stand in for a property whose column is empty or not recognised."""
+    from fastboil.tabular.headers import unit_fits
 
-    for header in table.ignored:
-        unit = split_brackets(header)[1] or ""
+    for name, column in table.values.items():
+        if name not in settled and parent.has(name) and np.isnan(column).all():
+            warn(
+                f"{table.source}: the column {table.headers[name]!r} is empty, so {name} will be as for "
+                f"{parent.name}."
+            )
+    for header, unit in table.ignored_units.items():
         names = [name for name in _KNOWN_BY_UNIT if name not in settled and unit_fits(unit, _READ[name])]
         if names:
             warn(

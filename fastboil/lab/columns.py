@@ -15,6 +15,7 @@ from fastboil.lab.inlet import END_HEADERS, END_STATES
 from fastboil.lab.reduction.reduce import as_table
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.tabular import ReadingOptions, Table, read_table
+from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import require_same_index, to_si
 
 if TYPE_CHECKING:
@@ -100,6 +101,10 @@ def read_measured(data: Any, variable: str, given: dict[str, Any], has_curve: bo
     return table
 
 
+def _folded(label: str) -> str:
+    return plain_characters(label).casefold()
+
+
 def chosen_rows(table: Table, only: Mapping[str, Any]) -> np.ndarray:
     """A mask of the rows in which each column of `only` has one of its values."""
     if not isinstance(only, Mapping):
@@ -108,7 +113,7 @@ def chosen_rows(table: Table, only: Mapping[str, Any]) -> np.ndarray:
     for column, values in only.items():
         labels = table.labels(column)
         wanted = values if isinstance(values, list | tuple | set | range) else [values]
-        folded = np.array([label.casefold() for label in labels], dtype=object)
+        folded = np.array([_folded(label) for label in labels], dtype=object)
         is_number = column in table.values and table.values[column].dtype != object
         if is_number:  # so that "5 degC" finds its rows
             wanted = np.atleast_1d(
@@ -116,13 +121,13 @@ def chosen_rows(table: Table, only: Mapping[str, Any]) -> np.ndarray:
             ).tolist()
         words = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in wanted]
         present = set(folded)
-        if absent := [word for word in words if word.casefold() not in present]:
+        if absent := [word for word in words if _folded(word) not in present]:
             unit = column_quantity(column).unit_suffix if is_number else ""
             raise InputError(
                 f"No row has {column} = {listed(absent, _MOST_VALUES)}{unit}. "
                 f"The column holds {listed(dict.fromkeys(labels), _MOST_VALUES)}."
             )
-        chosen &= np.isin(folded, [word.casefold() for word in words])
+        chosen &= np.isin(folded, [_folded(word) for word in words])
     if not chosen.any():
         raise InputError(f"No row meets all of {dict(only)}.")
     return chosen

@@ -24,7 +24,7 @@ _ABSOLUTE_WORD = re.compile(_WORD.format(r"abs|absolute|(?<=[(\[])a(?=[)\]])"))
 
 # What loggers add to the name of a steady reading. A maximum, a deviation or a total is another quantity.
 _LOGGER_WORD = re.compile(
-    _WORD.format(r"avg|ave|average|averaged|(?:arith\.? )?mean|med|median|smp|filt|filtered|pv|value|reading")
+    _WORD.format(r"avg|ave|average|averaged|(?:arith\.? )?mean|med|median|smp|filt|filtered|pv|reading")
 )
 
 
@@ -129,14 +129,19 @@ class Vocabulary:
         return self._marked_claims(header, unit_below) or found  # in 'p_in (Avg)', Avg is no unit
 
     def _marked_claims(self, header: str, unit_below: str) -> list[Claim]:
-        """Those of a header with a logger's suffix, such as p_in_Avg. A mean diameter is no such reading."""
+        """Those of a header with a logger's suffix, such as p_in_Avg.
+
+        A mean diameter is no such reading, and a mean temperature need not be that of saturation.
+        """
         bare = _LOGGER_WORD.sub("", header).strip(" _.:")
         if bare == header:
             return []
         return [
             claim._replace(is_marked=True)
             for claim in self._claims_of_any_kind(bare, unit_below)
-            if not claim.loose and claim.name in self.quantities and self.quantities[claim.name].unit != "m"
+            if claim.name in self.quantities
+            and self.quantities[claim.name].unit != "m"
+            and not (claim.loose and claim.name in ("T_sat", "p_sat"))
         ]
 
     def _claims_of_any_kind(self, header: str, unit_below: str) -> list[Claim]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fastboil.errors import InputError, listed, suggest
+from fastboil.quantities import Quantity
 from fastboil.tabular.headers import (
     Claim,
     Vocabulary,
@@ -122,9 +123,8 @@ def match_columns(
         if not best or ranks[best[0]] == _UNUSABLE:
             passed_over |= dict.fromkeys(best, f"it has no unit that fits {name}")
             for index in best:
-                # A good unit of another kind shows that the column is something else, as t [s] is.
                 unit = rivals[index].unit or split_brackets(headers[index])[1] or layout.units[index] or None
-                if unit is None or not looks_like_unit(unit):
+                if unit is None or not _is_of_another_kind(unit, vocabulary.quantities[name]):
                     found.doubtful.setdefault(name, Match(index, unit))
         elif len(best) > 1:
             found.problems[name] = _rivals(name, best, headers)
@@ -138,6 +138,11 @@ def match_columns(
         if name not in found.problems
     }
     return found
+
+
+def _is_of_another_kind(unit: str, quantity: Quantity) -> bool:
+    """Whether the unit shows that a column is something else, as t [s] is. 'K Pa' is only mistyped."""
+    return looks_like_unit(unit) and not unit_fits(unit.replace(" ", ""), quantity)
 
 
 def _full_unit(

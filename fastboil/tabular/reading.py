@@ -14,7 +14,7 @@ from fastboil.files import PathLike
 from fastboil.quantities import Quantity
 from fastboil.tabular.cells import CellError, MissingUnit, Notation, decimal_mark, is_numeric
 from fastboil.tabular.doubts import by_reason, ends_in_its_mean, warn_of_doubts
-from fastboil.tabular.headers import Vocabulary
+from fastboil.tabular.headers import Vocabulary, split_brackets
 from fastboil.tabular.layout import (
     Layout,
     data_rows,
@@ -278,9 +278,12 @@ class _Reading:
         lines, ignored = np.array([row.line for row in rows]), self._ignored()
         unread = {header: self._cells(index) for index, header in ignored.items()}
         self.dropped.pop(P_ATMOSPHERE.name, None)  # a gauge pressure that needs it is refused
+        units = {
+            header: split_brackets(header)[1] or layout.units[index] for index, header in ignored.items()
+        }
         text = "\n".join(report)
         return Table(
-            values, lines, label, headers, tuple(ignored.values()), skipped, text, unread, self.dropped
+            values, lines, label, headers, tuple(ignored.values()), skipped, text, unread, self.dropped, units
         )
 
 

@@ -26,6 +26,7 @@ class Table:
     report: str  # all of the above, for the user
     _unread: dict[str, list[Any]] = field(default_factory=dict, repr=False)
     dropped: dict[str, str] = field(default_factory=dict)  # by name: why its column cannot be read
+    ignored_units: dict[str, str] = field(default_factory=dict)  # by header; blank where there is none
     declined: tuple[str, ...] = ()  # the names that the user has said to leave unread
 
     def __len__(self) -> int:

@@ -56,3 +56,17 @@ def test_the_base_never_silently_stands_in_for_a_column(read, header):
     with pytest.raises((fb.InputError, fb.FastboilWarning)) as caught:
         read({"T [K]": T, "sigma [N/m]": SAT.sigma, header: SAT.k_v}, base="R32")
     assert repr(header) in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("T,k_l,tension\nK,W/mK,N/m\n260,0.15,0.013\n270,0.14,0.011\n", "'tension' is not recognised"),
+        ("T [K],k_l [W/mK],sigma [N/m]\n260,0.15,\n270,0.14,\n", "is empty, so sigma"),
+        ("T [K],k_l [W/mK],P [K Pa]\n260,0.15,500\n270,0.14,700\n", "p is not read"),
+    ],
+)
+def test_nor_for_one_that_is_empty_or_mistyped(tmp_path, text, named):
+    (tmp_path / "mine.csv").write_text(text)
+    with pytest.warns(fb.FastboilWarning, match=named):
+        fb.read_fluid(tmp_path / "mine.csv", base="R32")

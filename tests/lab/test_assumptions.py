@@ -110,3 +110,8 @@ def test_only_names_every_value_that_no_row_has():
     data = pd.DataFrame({"Source": range(1, 31), "G": 300.0, "x": 0.5, "D": D, "dpdz": 2e3})
     with pytest.raises(fb.InputError, match=r"Source = 32, 34\. The column holds 1, .*, 20 and 10 more"):
         fb.compare(data, FRICTION, **R134A, only={"Source": range(2, 36, 2)})
+
+
+def test_only_finds_a_label_however_its_accents_and_spaces_are_stored():
+    data = pd.DataFrame({"Source": ["se\u0301rie\xa01", "b"], "G": 300.0, "x": 0.5, "D": D, "dpdz": 2e3})
+    assert fb.compare(data, FRICTION, **R134A, only={"Source": "Série 1"}).line.values.tolist() == [1]

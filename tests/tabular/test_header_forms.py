@@ -32,7 +32,7 @@ def read(tmp_path):
     [
         *(
             f"p_in{mark} [kPa]"
-            for mark in ("_Avg", "_Smp", "_Med", "_mean", ".PV", " (Arith. Mean)", " Value")
+            for mark in ("_Avg", "_Smp", "_Med", "_mean", ".PV", " (Arith. Mean)", " Reading")
         ),
         *("p_in_kPa_Avg", "p_in_Avg_kPa", "Avg p_in (kPa)", "ｐ＿ｉｎ＿Ａｖｇ（ｋＰａ）", "ｐ＿ｉｎ／ｋＰａ"),
     ],
@@ -44,6 +44,10 @@ def test_a_loggers_suffix_is_no_part_of_the_name(read, header):
 def test_a_suffix_in_brackets_is_no_unit_and_a_gauge_stays_a_gauge(read):
     assert read("p_in (Avg),x\nkPa,-\n410,0.5\n")["p_in"] == 410e3
     assert read("p_in_gauge_Avg [kPa],x\n410,0.5\n", p_atmosphere=1e5)["p_in"] == 510e3
+
+
+def test_a_suffix_may_follow_a_name_in_other_capitals_but_not_a_bare_temperature(read):
+    assert read("g_AVG [kg/m2s],T_mean [C]\n300,20\n") == {"G": 300}
 
 
 def test_a_header_without_a_suffix_wins_and_a_mean_diameter_is_not_the_diameter(read):

@@ -96,7 +96,5 @@ def _term(text: str, quantity: Quantity) -> tuple[float, float]:
     if not full_scale:
         start = "Give" if quantity.unit == "K" else f'Write "{percent[1]} % of reading", or give'
         forms = f'{start} the full scale, as in "{percent[1]} % of 100{quantity.unit_suffix}"'
-        raise InputError(
-            f"The accuracy of {quantity.name}, {text!r}, is a percentage of what? {forms}."
-        )
+        raise InputError(f"The accuracy of {quantity.name}, {text!r}, is a percentage of what? {forms}.")
     return fraction * _amount(full_scale, quantity), 0.0

@@ -200,7 +200,9 @@ def _choose_inlet(rig: Rig, choice: _Choice) -> None:
         remedy = "Remove one from [fixed] in the rig."
         if read := [name for name in states if name not in rig.fixed]:
             remedy = f"Leave one unread: columns={{{read[0]!r}: None}} (--column {read[0]}=)."
-        choice.problems.append(f"The readings give the inlet state twice, by {' and by '.join(states)}. {remedy}")
+        choice.problems.append(
+            f"The readings give the inlet state twice, by {' and by '.join(states)}. {remedy}"
+        )
     ways = [[name] for name in _INLET_STATES if name in rig.readings]
     choice.take(*ways, needed_for="the refrigerant's state at the inlet")
     if states == ["T_liquid"]:
