@@ -102,7 +102,9 @@ def model_of(
         model, numbers = rating_model(methods, fluid=fluid, tube=tube, varied=varied, **fixed)
     numbers = {name: value for name, value in numbers.items() if name not in varied}
     for name in (name for name, value in numbers.items() if np.ndim(value)):
-        raise InputError(f"{name} must be one value. To vary it, name it in inputs.")
+        raise InputError(
+            f"{name} must be one value. To vary it, name it in inputs, in place of these values."
+        )
     causes = [c for c in (*model.impossible, *model.uncovered) if model.depends_on(c).isdisjoint(varied)]
     for cause, holds in zip(causes, model.program.some(numbers, tuple(causes)), strict=True):
         if holds:

@@ -11,12 +11,18 @@ from numpy.typing import ArrayLike
 from fastboil.engine.caller import Caller
 from fastboil.engine.program import Program
 from fastboil.errors import InputError
-from fastboil.evaluation.evaluate import require_room
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.evaluation.model import Model
+from fastboil.grids.room import BYTES_WITHOUT_CHECK, require_memory
 from fastboil.units.conversion import require_same_index, to_si
 
 _FLOATS = frozenset({float, int, np.float64})
+
+
+def _require_room(shape: tuple[int, ...], bytes_per_point: int) -> None:
+    count = math.prod(shape)
+    if count * bytes_per_point > BYTES_WITHOUT_CHECK:  # a small call has no time to spare for the message
+        require_memory(count * bytes_per_point, f"{count:,} points", "Call it on a part of them at a time.")
 
 
 class Prepared:
@@ -47,6 +53,7 @@ class Prepared:
         self._dtypes = [model.dtypes[name] for name in outputs]
         self._whole = [place for place, dtype in enumerate(self._dtypes) if dtype.kind != "f"]
         self._is_single = len(self.outputs) == 1
+        self._bytes_per_point = sum(dtype.itemsize for dtype in self._dtypes)
 
     def _caller(self, program: Program, wanted: tuple[Hashable, ...], dtypes: Sequence[np.dtype]) -> Caller:
         return Caller(program.routine(wanted), self._fixed, self.inputs, dtypes, self._compiled)
@@ -65,6 +72,7 @@ class Prepared:
         """The outputs."""
         numbers, shape = self._read(values)
         if shape:
+            _require_room(shape, self._bytes_per_point)
             found = self._values.arrays(numbers, shape)
             return found[0] if self._is_single else tuple(found)
         return self._of_floats(self._values.floats(numbers))
@@ -77,6 +85,7 @@ class Prepared:
         """What the call and `gradient` give, for the price of the second."""
         (numbers, shape), count = self._read(values), len(self.outputs)
         if shape:
+            _require_room(shape, self._bytes_per_point + count * len(numbers) * np.dtype(float).itemsize)
             found = [np.empty(shape, dtype) for dtype in self._dtypes]
             slopes = np.empty((count * len(numbers), *shape))
             self._values_and_slopes.arrays(numbers, shape, [*found, *slopes])
@@ -132,7 +141,6 @@ class Prepared:
                 f"{name} {np.shape(value)}" for name, value in zip(named, numbers, strict=True)
             )
             raise InputError(f"These shapes do not broadcast: {shapes}.") from None
-        require_room(math.prod(shape), sum(dtype.itemsize for dtype in self._dtypes))
         return [number if np.ndim(number) else float(number) for number in numbers], shape
 
     def __reduce__(self) -> tuple[Any, ...]:

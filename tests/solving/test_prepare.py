@@ -174,7 +174,7 @@ def test_an_input_without_effect_is_named():
         ((np.ones(3), np.ones(4), 1.0), r"do not broadcast: G \(3,\), x \(4,\)"),
         ((xr.DataArray([1.0]), 0.5, 1.0), "plain arrays"),
         ((pd.Series([1.0, 2.0]), pd.Series([0.1, 0.2], index=[1, 0]), 1.0), "pandas index"),
-        ((np.ones((10**6, 1)), np.ones(10**6), 1.0), "more than the free memory"),
+        ((np.ones((10**6, 1)), np.ones(10**6), 1.0), "a part of them at a time"),
         ((None, 0.5, 1.0), "G"),
     ],
 )
