@@ -11,7 +11,7 @@ from fastboil.engine.cost import COMPILE_FROM
 from fastboil.engine.threads import default_threads
 from fastboil.evaluation.model import Model
 from fastboil.flags import Flag
-from fastboil.optimisation.cliffs import LEAST_CLIFF
+from fastboil.optimisation.cliffs import LEAST_CLIFF, STAYS
 from fastboil.optimisation.space import WHOLE
 from fastboil.quantities import Quantity
 
@@ -120,6 +120,7 @@ class Perturbation:
         ends = np.array([[each.value - each.reach, each.value + each.reach] for each in self.factors])[places]
         scales = np.array([abs(self.nominal[name]) or np.nan for name in self.results])[results]
         sizes, suspects = np.zeros(len(places)), np.flatnonzero(scales > 0)
+        earlier = np.zeros(len(places))
         for _ in range(_ZOOMS):
             if suspects.size:
                 rows = np.arange(suspects.size)
@@ -128,10 +129,10 @@ class Perturbation:
                 values = np.array([found[name] for name in self.results])[results[suspects], rows]
                 changes = np.nan_to_num(np.diff(values) / scales[suspects, None])
                 oddest = np.abs(changes - np.median(changes, axis=1, keepdims=True)).argmax(axis=1)
-                sizes[suspects] = changes[rows, oddest]
+                earlier[suspects], sizes[suspects] = sizes[suspects], changes[rows, oddest]
                 ends[suspects] = lines[rows[:, None], oddest[:, None] + [0, 1]]
                 suspects = suspects[np.abs(sizes[suspects]) > LEAST_CLIFF]
-        jumps = np.abs(sizes) > LEAST_CLIFF
+        jumps = np.abs(sizes) > np.maximum(LEAST_CLIFF, STAYS * np.abs(earlier))
         statistics = {
             "jump": np.where(jumps, sizes, 0.0),
             "jump_at": np.where(jumps, ends.mean(axis=1), np.nan),

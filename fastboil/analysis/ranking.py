@@ -64,8 +64,8 @@ def best(
     _require_numbers(ds, variable, "There is no variable")
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or k < 1:
         raise InputError(f"k must be a whole number of at least 1; got {k!r}.")
-    if taken := {"rank", "feasible"} & {*ds.variables, *ds.dims}:
-        raise InputError(f"The dataset already has {taken.pop()!r}, which best would add. Rename it.")
+    if taken := [repr(name) for name in ("rank", "feasible") if name in (*ds.variables, *ds.dims)]:
+        raise InputError(f"Rename {' and '.join(taken)} in the dataset: best adds its own of that name.")
     compared = list(dict.fromkeys([variable, *limits]))
     flags = list(dict.fromkeys(name for each in compared for name in flags_of(ds, each)))
     dims = list(dict.fromkeys(dim for name in (*compared, *flags) for dim in ds.variables[name].dims))

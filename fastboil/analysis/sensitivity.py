@@ -1,5 +1,6 @@
 """`sensitivity`: which inputs matter at one design, and what tolerances on them do."""
 
+import difflib
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
@@ -152,6 +153,9 @@ def sensitivity(
 def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -> tuple[CaseReader, Case]:
     for name in inputs.keys() & _OF_OTHER_JOBS:
         raise UnknownKeyword(f"sensitivity has no argument {name!r}.")
+    for name in inputs.keys() - SensitivityInputs.__annotations__.keys():
+        if near := difflib.get_close_matches(name, _OWN_KEYWORDS, n=1, cutoff=0.75):
+            raise UnknownKeyword(f"sensitivity has no argument {name!r}. Did you mean {near[0]!r}?")
     for name, value in {"fluid": fluid, **tube.numbers, **inputs}.items():
         if isinstance(value, list | tuple | range | set) or np.size(value) != 1:
             raise InputError(
@@ -163,9 +167,6 @@ def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -
     reader = CaseReader("", {**inputs, "methods": methods}, tube, ())
     for method in (choice.method for choice in reader.selected if choice.method.variable == "regime"):
         raise InputError(f"{method.name} gives a flow pattern, which has no derivative. Use flow_map.")
-    for name in (name for name in reader.inputs if name not in reader.known):
-        if name not in SensitivityInputs.__annotations__ and (hint := suggest(name, _OWN_KEYWORDS)):
-            raise UnknownKeyword(f"sensitivity has no argument {name!r}.{hint}")
     case = reader.bound(fluid, {}, ())
     if case.left_out:
         warn(f"These methods were left out. {' '.join(case.left_out)}")

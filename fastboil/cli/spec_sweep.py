@@ -12,8 +12,8 @@ from fastboil.cli.spec import Spec, load_spec
 from fastboil.files import PathLike
 from fastboil.optimisation.constraints import read_constraints
 from fastboil.optimisation.samples import read_cases, sample
-from fastboil.quantities import GEOMETRY
-from fastboil.rating.terms import RESULTS, input_quantity
+from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
+from fastboil.rating.terms import INPUTS, RESULTS, input_quantity
 from fastboil.specs import Section
 from fastboil.sweeps.sweep import sweep
 
@@ -98,9 +98,7 @@ def ranking(section: Section) -> dict[str, Any]:
             "Give maximize or minimize, not both. For two objectives, use `fastboil optimize`."
         )
     with section.located():
-        limits = read_constraints(
-            section.table.get("subject_to"), lambda name: RESULTS.get(name) or input_quantity(name)
-        )
+        limits = read_constraints(section.table.get("subject_to"), _limited_quantity)
     return {
         "variable": section.text("minimize") or section.text("maximize", "h"),
         "minimize": "minimize" in section,
@@ -109,3 +107,11 @@ def ranking(section: Section) -> dict[str, Any]:
         "subject_to": limits,
         "in_range_only": section.switch("in_range_only", True),
     }
+
+
+def _limited_quantity(name: str) -> Quantity:
+    """The results are not known yet, so a unit on a misspelt name must not be blamed on the unit."""
+    quantity = RESULTS.get(name) or input_quantity(name)
+    if quantity.unit != "1" or name in (*RESULTS, *INPUTS, *QUANTITIES):
+        return quantity
+    return replace(quantity, long_name="no result of this name has a unit")

@@ -2,13 +2,12 @@
 
 import reprlib
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
-
-import numpy as np
+from typing import Any, NoReturn
 
 from fastboil.errors import InputError, suggest
-from fastboil.optimisation.constraints import read_constraints
-from fastboil.optimisation.predictor import OwnResult, Predictor, Results
+from fastboil.optimisation.constraints import limited_names, read_constraints
+from fastboil.optimisation.functions import UserFunction
+from fastboil.optimisation.predictor import Predictor
 from fastboil.optimisation.problem import Objective
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.terms import RESULTS, input_quantity
@@ -17,19 +16,11 @@ MOST_OBJECTIVES = 4
 Limits = dict[str, tuple[float, float]]
 
 
-class _Probe(Results):
-    """Stands in for the results once, to learn which a function reads."""
-
-    def __missing__(self, name: str) -> np.ndarray:
-        self[name] = np.array([[1.0, 2.0]])
-        return self[name]
-
-
 class Aims:
     """`functions` holds the user's own, each under a name that its results then go by."""
 
     def __init__(self, maximize: Any, minimize: Any) -> None:
-        self.functions: dict[str, OwnResult] = {}
+        self.functions: dict[str, UserFunction] = {}
         self.objectives: list[Objective] = []
         for given, wants_more in ((maximize, True), (minimize, False)):
             listed = [given] if isinstance(given, str) or callable(given) else [] if given is None else given
@@ -56,25 +47,26 @@ class Aims:
         name = getattr(aim, "__name__", "")
         if not name.isidentifier() or name in (*self.functions, *RESULTS, *QUANTITIES):
             name = kind if kind not in self.functions else f"{kind}_{len(self.functions) + 1}"
-        probe = _Probe()
-        try:
-            with np.errstate(all="ignore"):
-                np.broadcast_to(np.asarray(aim(probe), float), (1, 2))
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"The function {name} is given arrays of many designs at once, and must give "
-                "one number for each. Use NumPy's functions, and numpy.where in place of if. "
-                f"It failed with: {error}"
-            ) from error
-        self.functions[name] = OwnResult(aim, tuple(probe))
+        self.functions[name] = UserFunction(name, aim)
         return name
 
+    def limited(self, subject_to: Any) -> list[str]:
+        """What is limited, by name. A limit's unit can be read only once its name is known to be right."""
+        return limited_names(self._by_name(subject_to))
+
     def limits(self, subject_to: Any) -> Limits:
-        if isinstance(subject_to, Mapping):
-            subject_to = {
-                self._named(key, "limit") if callable(key) else key: ends for key, ends in subject_to.items()
-            }
-        return read_constraints(subject_to, _quantity)
+        return read_constraints(self._by_name(subject_to), self._quantity)
+
+    def _quantity(self, name: str) -> Quantity:
+        name = name.rpartition(".")[2]
+        if name in self.functions:
+            return Quantity(name, "1", "your own function, so write its limit as a bare number")
+        return RESULTS.get(name) or input_quantity(name)
+
+    def _by_name(self, subject_to: Any) -> Any:
+        if not isinstance(subject_to, Mapping):
+            return subject_to
+        return {self._named(key, "limit") if callable(key) else key: ends for key, ends in subject_to.items()}
 
     def read_by(self, names: Collection[str]) -> list[str]:
         """The results behind some objectives and limits, without their cases."""
@@ -84,11 +76,6 @@ class Aims:
             for name in own
             for read in (self.functions[name].reads if name in self.functions else [name])
         ]
-
-
-def _quantity(name: str) -> Quantity:
-    name = name.rpartition(".")[2]
-    return RESULTS.get(name) or input_quantity(name)
 
 
 def joined_limits(predictor: Predictor, shared: Limits, by_case: Mapping[str, Limits]) -> Limits:
@@ -105,13 +92,24 @@ def joined_limits(predictor: Predictor, shared: Limits, by_case: Mapping[str, Li
     return limits
 
 
+def refuse_function(function: UserFunction, known: Collection[str]) -> NoReturn:
+    """Say why no case can compute it."""
+    require_known(function.reads, known, ())
+    remedy = " Leave out the name of the case." if any("." in name for name in function.reads) else ""
+    raise InputError(
+        f"The function {function.name} is given the results of one case at a time, and no case has all of "
+        f"{', '.join(function.reads)}.{remedy}"
+    )
+
+
 def require_known(names: Collection[str], known: Collection[str], fixed: Collection[str]) -> None:
     for name in (name for name in names if name not in known):
         if name.rpartition(".")[2] in fixed:
             raise InputError(f"{name} is given, so it cannot be optimised or limited. Put it in vary.")
-        hint = suggest(name, known) or f" There are {', '.join(each for each in known if '.' not in each)}."
+        hint = suggest(name, known)
         if name == "dpdz" and "dp" not in known:
             hint = " Add a friction method."
         elif name == "tube_mass" and "dp" in known:
             hint = " Give the tube a wall_thickness."
-        raise InputError(f"The methods give no {name!r} to optimise or limit.{hint}")
+        offered = ", ".join(each for each in known if "." not in each)
+        raise InputError(f"There is no result {name!r} to optimise or limit.{hint} There are {offered}.")

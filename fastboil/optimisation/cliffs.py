@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,45 +12,83 @@ from fastboil.grids.tolerances import Tolerance
 from fastboil.optimisation.findings import Finding
 from fastboil.optimisation.predictor import Prediction, Shift
 from fastboil.optimisation.problem import Objective, Outcome, Problem
-from fastboil.optimisation.space import Designs, Varied, changed
+from fastboil.optimisation.space import Designs, Varied, changed, count_of
 
 LEAST_CLIFF = 0.02  # of the objective
 MOST_TOLERANCES = 6
+STAYS = 0.5  # a jump keeps more than this share of its size on zooming in, while a slope fades
 _NEAR = 0.05  # of the span between an input's bounds
 _POINTS, _ZOOMS = 33, 3
+
+
+class _Jump(NamedTuple):
+    """The input's value at a jump, and the objective to each side of it."""
+
+    place: float
+    before: float
+    after: float
+    is_in_method: bool  # or else in the user's own function
 
 
 def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
     (objective,) = problem.objectives
     for varied, side in itertools.product(problem.space, (-1, 1)):
-        place, loss = _steepest(problem, objective, best, varied, side)
-        if loss > LEAST_CLIFF:
-            verb, at = "falls" if objective.maximize else "rises", problem.amount(varied.name, place, 4)
+        jump = _worst_jump(problem, objective, best, varied, side)
+        if jump is None:
+            continue
+        name, here = varied.name, best[varied.name][0]
+        if jump.is_in_method:
             yield Finding(
                 "cliff",
-                varied.name,
-                f"The optimum is beside a cliff: {objective.name} {verb} by {100 * loss:.0f} % at once as "
-                f"{varied.name} passes {at}. That is a jump in a method, which a real tube is "
-                "unlikely to share. Give tolerances for a design that keeps clear of it.",
+                name,
+                f"The optimum is beside a cliff: {objective.name} {_loss(problem, objective, jump)} at once "
+                f"as {name} passes {problem.amount(name, jump.place, 4)}. That is a jump in a method, which "
+                "a real tube is unlikely to share. Give tolerances for a design that keeps clear of it.",
             )
+        elif abs(jump.place - here) <= abs(varied.beside(here, side) - here):
+            text = f"{problem.equation(name, here)} is held by a step in the function {objective.name}."
+            yield Finding("limit", name, text)
 
 
-def _steepest(
+def _loss(problem: Problem, objective: Objective, jump: _Jump) -> str:
+    verb, size = "falls" if objective.maximize else "rises", abs(jump.after - jump.before)
+    if size < abs(jump.before):
+        return f"{verb} by {100 * size / abs(jump.before):.0f} %"
+    before, after = (problem.amount(objective.name, value, 4) for value in (jump.before, jump.after))
+    return f"{verb} from {before} to {after}"
+
+
+def _worst_jump(
     problem: Problem, objective: Objective, best: Designs, varied: Varied, side: int
-) -> tuple[float, float]:
-    """Where the objective worsens most, and by what share. On zooming in, a slope fades and a jump stays."""
+) -> _Jump | None:
+    """Zoom in on where the objective worsens most, to one side of the best design."""
     here = float(best[varied.name][0])
     reach = max(_NEAR * (varied.high - varied.low), abs(float(varied.beside(np.array(here), side)) - here))
-    ends, loss = np.array([here, here + side * reach]), 0.0
+    functions = [case.own[name] for case in problem.predictor.cases for name in case.own]
+    behind = [
+        read for each in functions if each.name == objective.name.rpartition(".")[2] for read in each.reads
+    ]
+    ends, sizes = np.array([here, here + side * reach]), []
     for _ in range(_ZOOMS):
         line = np.linspace(ends[0], ends[1], _POINTS)
-        costs = problem.evaluate(changed(best, varied.name, line)).cost(objective)
+        outcome = problem.evaluate(changed(best, varied.name, line))
+        costs = outcome.cost(objective)
         with np.errstate(all="ignore"):
-            losses = np.nan_to_num(np.diff(costs) / np.abs(costs[:-1]), posinf=0.0)
-        ends, loss = line[losses.argmax() :][:2], float(losses.max())
-        if loss <= LEAST_CLIFF:
-            break
-    return float(ends.mean()), loss
+            losses = np.nan_to_num(np.diff(costs), posinf=0.0)
+        worst = int(losses.argmax())
+        if not losses[worst] > LEAST_CLIFF * abs(costs[worst]):
+            return None
+        ends = line[worst : worst + 2]
+        results = [objective.name, *(name for name in behind if name in outcome.combined)]
+        pairs = np.array([outcome.combined[name][worst : worst + 2] for name in results])
+        with np.errstate(all="ignore"):
+            sizes.append(np.abs(pairs[:, 1] - pairs[:, 0]))
+    stays = sizes[-1] > STAYS * sizes[-2]
+    if not stays[0]:
+        return None
+    before, after = pairs[0].tolist()
+    jumping = stays[1:] & (sizes[-1][1:] > problem.predictor.tolerance * np.abs(pairs[1:, 0]))
+    return _Jump(float(ends.mean()), before, after, is_in_method=not behind or bool(jumping.any()))
 
 
 @dataclass
@@ -63,17 +101,21 @@ class Tolerant(Problem):
         if len(self.tolerances) > MOST_TOLERANCES or len(self.objectives) > 1:
             raise InputError(f"tolerances are for one objective, and for up to {MOST_TOLERANCES} inputs.")
 
-    def evaluate(self, designs: Designs, shift: Shift | None = None) -> Outcome:
+    @property
+    def points_per_design(self) -> int:
+        return super().points_per_design * (2 ** len(self.tolerances) + 1)
+
+    def _evaluate_batch(self, designs: Designs, shift: Shift | None = None) -> Outcome:
         size = len(self.tolerances)
         corners = np.array([(0,) * size, *itertools.product((-1, 1), repeat=size)], float)
-        count = len(next(iter(designs.values())))
+        count = count_of(designs)
         signs = dict(zip(self.tolerances, np.repeat(corners, count, axis=0).T[:, :, None], strict=True))
 
         def to_corners(inputs: dict[str, Any]) -> dict[str, Any]:
             moved = (name for name in self.tolerances if name in inputs)
             return inputs | {n: inputs[n] + signs[n] * self.tolerances[n].of(inputs[n]) for n in moved}
 
-        every = super().evaluate(
+        every = super()._evaluate_batch(
             {name: np.tile(own, len(corners)) for name, own in designs.items()}, to_corners
         )
         costs = every.cost(self.objectives[0]).reshape(-1, count)
@@ -83,6 +125,7 @@ class Tolerant(Problem):
             {name: values[worst] for name, values in every.combined.items()},
             {cause: holds.reshape(-1, count).max(axis=0) for cause, holds in every.causes.items()},
             every.violation.reshape(-1, count).mean(axis=0),
+            every.excess.reshape(-1, count).mean(axis=0),
         )
 
 

@@ -40,11 +40,15 @@ def read_constraints(
         high = math.nextafter(high, -math.inf) if strict[1] else high
         earlier = limits.get(name, (-math.inf, math.inf))
         limits[name] = low, high = max(float(low), earlier[0]), min(float(high), earlier[1])
-        if low > high:
+        if low > high or low == math.inf or high == -math.inf:
             raise InputError(
                 f"{name} has no value between its lower limit, {low:g}, and its upper, {high:g}."
             )
     return limits
+
+
+def limited_names(subject_to: Any) -> list[str]:
+    return [name for name, _, _ in _pairs(subject_to)]
 
 
 def _pairs(subject_to: Any) -> list[_Limit]:

@@ -12,13 +12,14 @@ from fastboil.flags import Flag
 from fastboil.optimisation.predictor import Cause
 from fastboil.optimisation.problem import Objective, Outcome, Problem
 from fastboil.optimisation.search import SCAN, is_flat, is_same
-from fastboil.optimisation.space import Designs, Varied, changed, take
+from fastboil.optimisation.space import Designs, Varied, changed, count_of, take
 
 LEAST_REGRET = 1e-3  # a method whose own best design is less far ahead agrees
 LEAST_SPREAD = 0.1
 _LEAST_SHARE = 0.1  # of a front, whose ends lie on bounds as a matter of course
 _MOST_CAUSES = 4
 _SHAPE_THE_AREA = ("D", "n_fins", "fin_height", "apex_angle", "tip_width")
+_EXTRAPOLATE = " To extrapolate, set in_range_only to false."
 _HELIX = (
     "The methods reward a steeper helix all the way, but measurements do not: for evaporating R134a, Oh and "
     "Bergles (1998) found the best angle between 6° and 18°, depending on the mass flux."
@@ -94,19 +95,48 @@ def _in_words(problem: Problem, cause: Cause) -> str:
     }[cause.kind] + _in_case(cause.case)
 
 
-def infeasible(problem: Problem, nearest: Designs) -> Finding:
+def infeasible(problem: Problem, nearest: Designs, sampled: Outcome) -> Finding:
     outcome = problem.evaluate(nearest)
     causes = [cause for cause, holds in outcome.causes.items() if holds[0]]
-    words = [
-        _in_words(problem, cause)
-        + (f", with {problem.equation(name, outcome.combined[name][0])}" if cause.kind == "limit" else "")
-        for cause, name in ((cause, cause.subject) for cause in causes[:_MOST_CAUSES])
-    ]
+    words = [_in_words(problem, cause) + _missed(problem, cause, outcome) for cause in causes[:_MOST_CAUSES]]
     where = ", ".join(problem.equation(varied.name, nearest[varied.name][0]) for varied in problem.space)
     text = f"No feasible design was found. The nearest ({where}) is outside {'; '.join(words)}."
-    if any(cause.kind == "range" for cause in causes):
-        text += " To extrapolate, set in_range_only to false."
+    ranges = {cause: holds for cause, holds in sampled.causes.items() if cause.kind == "range"}
+    if all(cause.kind == "range" for cause in causes):
+        text += _EXTRAPOLATE
+    elif (others := _only_out_of_range(sampled)).any():
+        commonest = max(ranges, key=lambda cause: ranges[cause][others].sum())
+        text += (
+            f" Other designs meet every limit, but are outside {_in_words(problem, commonest)}.{_EXTRAPOLATE}"
+        )
     return Finding("infeasible", "", text)
+
+
+def _only_out_of_range(outcome: Outcome) -> np.ndarray:
+    ranges = np.sum([holds for cause, holds in outcome.causes.items() if cause.kind == "range"], axis=0)
+    return ~outcome.feasible & (outcome.violation == ranges) & (outcome.excess == 0)
+
+
+def _missed(problem: Problem, cause: Cause, outcome: Outcome) -> str:
+    """The value that breaks a limit, with enough digits to tell it from the limit."""
+    if cause.kind != "limit":
+        return ""
+    name, band = cause.subject, problem.bands[cause.subject]
+    values = problem.limited_values(name, outcome)[:, 0]
+    value = np.nanmax(values) if (values > band.high).any() else np.nanmin(values)
+    end = band.high if value > band.high else band.low
+    digits = next(
+        (n for n in (6, 9, 12) if problem.amount(name, value, n) != problem.amount(name, end, n)), 17
+    )
+    return f", with {name} = {problem.amount(name, value, digits)}"
+
+
+def infinite(problem: Problem, sampled: Outcome) -> Iterator[Finding]:
+    """An infinity in the wanted direction is no penalty, so the user should know that it did not win."""
+    for objective in problem.objectives:
+        if np.isneginf(sampled.cost(objective)).any():
+            text = f"{objective.name} is infinitely good at some designs. Only finite values were compared."
+            yield Finding("infinite", objective.name, text)
 
 
 def _among(holds: np.ndarray) -> str:
@@ -124,7 +154,7 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
     """For each varied input: which methods ignore it, and what stops it from going further."""
     for varied in (each for each in problem.space if each.low < each.high):
         name, values = varied.name, designs[varied.name]
-        line = varied.line(SCAN)
+        line = np.union1d(varied.line(SCAN), values[values.size // 2])
         scan = problem.evaluate(changed(take(designs, values.size // 2), name, line))
         flat = all(is_flat(scan.cost(objective)) for objective in problem.objectives)
         predictor = problem.predictor
@@ -146,7 +176,7 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
             yield Finding("ignored", name, text)
         aim, *other_aims = problem.objectives
         tied = line[scan.feasible & is_same(scan.cost(aim), outcome.cost(aim)[0])]
-        if tied.size > 1 and not other_aims:
+        if np.isin(varied.line(SCAN), tied).sum() > 1 and not other_aims:
             ends = f"from about {problem.amount(name, tied[0], 3)} to {problem.amount(name, tied[-1], 3)}"
             yield Finding("plateau", name, f"Other values of {name}, {ends}, give the same {aim.name}.")
             continue
@@ -199,14 +229,18 @@ def of_values(problem: Problem, outcome: Outcome) -> Iterator[Finding]:
         ]
         cause = Cause("range", method, "; ".join(texts), ", ".join(dict.fromkeys(c.case for c in own)))
         where = _in_words(problem, cause) + _among(np.any(list(own.values()), axis=0))
-        excuse = " No design avoids that, so it barred none." * bool(problem.unavoidable & own.keys())
+        excuse = ""
+        if problem.unavoidable & own.keys():
+            designs = "design that meets the limits" if problem.limits else "design"
+            excuse = f" No {designs} avoids that, so it did not affect the choice."
         yield Finding(
             "out_of_range", method, f"The result is outside {where}: it is an extrapolation.{excuse}"
         )
     for name in _parts(problem):
         rows = outcome.prediction.values[name]
         if np.any(outcome.prediction.flags.get(name, 0) & Flag.ESTIMATE):
-            yield Finding("estimate", name, f"{name} is only an estimate here. `explain` says why.")
+            remedy = "To learn why, call `explain` with the methods and inputs of this design."
+            yield Finding("estimate", name, f"{name} is only an estimate here. {remedy}")
         with np.errstate(all="ignore"):
             spread = np.nan_to_num(np.ptp(rows, axis=0) / np.abs(rows.mean(axis=0)))
         if spread.max() > LEAST_SPREAD:
@@ -224,6 +258,7 @@ def disagreement(
     name, here, parts = objective.name, problem.evaluate(shared), []
     for index, member in enumerate(problem.predictor.members(name)):
         now, best = here.prediction.values[name][index, 0], theirs.prediction.values[name][index, index]
+        now, best = float(now), float(best)
         gain = (best - now if objective.maximize else now - best) / (abs(now) or 1)
         if gain > LEAST_REGRET:
             moves = [
@@ -253,7 +288,7 @@ def commonest_bar(problem: Problem, sampled: Outcome) -> list[str]:
 
 def summary(problem: Problem, designs: Designs, values: Mapping[str, np.ndarray]) -> list[str]:
     """The lines that come before the findings."""
-    count = len(next(iter(designs.values())))
+    count = count_of(designs)
     lines = ["Best design:" if len(problem.objectives) == 1 else f"Pareto front of {count} designs:"]
     for name in dict.fromkeys([*designs, *problem.asked, *_parts(problem)]):
         low, high, members = values[name].min(), values[name].max(), len(problem.predictor.members(name))

@@ -28,15 +28,16 @@ from fastboil.grids.axes import labelled_choices
 from fastboil.grids.record import provenance_attributes
 from fastboil.grids.tolerances import read_tolerances
 from fastboil.optimisation import findings, result
-from fastboil.optimisation.aims import Aims, joined_limits, require_known
+from fastboil.optimisation.aims import Aims, joined_limits, refuse_function, require_known
 from fastboil.optimisation.cases import CaseReader, in_case, read_cases_of
 from fastboil.optimisation.choices import Optimum, best_choice
 from fastboil.optimisation.cliffs import Tolerant, cliffs, survivor
 from fastboil.optimisation.findings import Finding
 from fastboil.optimisation.predictor import Predictor
 from fastboil.optimisation.problem import Problem
-from fastboil.optimisation.search import Search
-from fastboil.optimisation.space import Designs, Varied, designs_at, first_look, joined, read_space
+from fastboil.optimisation.projection import onto_limits
+from fastboil.optimisation.search import POPULATION, Search
+from fastboil.optimisation.space import Designs, Varied, designs_at, first_look, joined, read_space, take
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.rate import JobInputs
 from fastboil.rating.request import require_count
@@ -217,7 +218,8 @@ class _Job:
         readers = read_cases_of(self.shared, self.cases, tube, vary)
         known = {name: QUANTITIES[name] for name in vars(tube) if name in QUANTITIES}
         known |= {name: quantity for reader in readers for name, quantity in reader.known.items()}
-        space = read_space(vary, known) or [_held(tube)]
+        stated = [name for reader in readers for name in reader.inputs if name in known]
+        space = read_space(vary, known, [*tube.numbers, *stated]) or [_held(tube)]
         problem = self._problem(readers, fluid, tube, space)
         given = tube.numbers | {name: value for name, value in self.shared.items() if name in vary}
         preferred = {name: value for name, value in given.items() if isinstance(value, int | float)}
@@ -241,32 +243,39 @@ class _Job:
 
     def _problem(self, readers: Sequence[CaseReader], fluid: Any, tube: Tube, space: list[Varied]) -> Problem:
         aims, bounds = self.aims, {varied.name: np.unique([varied.low, varied.high]) for varied in space}
-        shared, by_case = aims.limits(self.subject_to), {}
-        wanted = [*(objective.name for objective in aims.objectives), *shared]
+        wanted = [*(objective.name for objective in aims.objectives), *aims.limited(self.subject_to)]
         cases = []
         for reader in readers:
             with in_case(reader.name):
-                by_case[reader.name] = aims.limits(reader.subject_to)
                 # Among cases of both kinds, a rating's result is not asked of a point.
                 is_mixed = not reader.is_rating and any(other.is_rating for other in readers)
-                asked = aims.read_by([*([] if is_mixed else wanted), *by_case[reader.name]])
+                asked = aims.read_by([*([] if is_mixed else wanted), *aims.limited(reader.subject_to)])
                 cases.append(reader.bound(fluid, bounds, asked))
         for case, (name, own) in itertools.product(cases, aims.functions.items()):
             if all(read in (*case.results, *case.fixed, *bounds) for read in own.reads):
                 case.add_own(name, own)
         predictor = Predictor(cases, tube)
         fixed = [name for case in cases for name in case.fixed]
+        known = list(dict.fromkeys([*predictor.results, *bounds]))
         for name, own in aims.functions.items():
-            require_known(
-                own.reads * (name not in predictor.results), [*predictor.results, *bounds, *fixed], ()
-            )
-        limits = joined_limits(predictor, shared, by_case)
+            if name not in predictor.results:
+                refuse_function(own, list(dict.fromkeys([*known, *fixed])))
+        require_known(wanted, known, fixed)
+        by_case = {}
+        for reader, case in zip(readers, cases, strict=True):
+            with in_case(case.name):
+                named_cases = [name for name in known if "." in name]
+                require_known(aims.limited(reader.subject_to), [*case.results, *bounds, *named_cases], fixed)
+                by_case[case.name] = aims.limits(reader.subject_to)
+        limits = joined_limits(predictor, aims.limits(self.subject_to), by_case)
         problem = Problem(space, predictor, aims.objectives, limits, **self.switches)
-        require_known(problem.asked, problem.quantities, fixed)
 
         sample = designs_at(space, first_look(space, self.seed)[0])
+        if limits:
+            problem.measure_limits(problem.evaluate(sample))
         if problem.in_range_only and not predictor.is_cheap:
-            problem.find_unavoidable(sample)
+            on_limits = onto_limits(problem, space, take(sample, slice(POPULATION)))
+            problem.find_unavoidable(joined([sample, on_limits]))
         for reader, case in zip(readers, cases, strict=True):
             named = {choice.method.name for choice in reader.selected if choice.named}
             borrowed = {
@@ -328,12 +337,13 @@ def _solve(
     ends = [search.best(objective) for objective in problem.objectives]
     if not problem.evaluate(joined(ends)).feasible.any():
         variables = result.design_variables(problem, ends[0], problem.evaluate(ends[0]), is_front)
-        return None, variables, [findings.infeasible(problem, ends[0])], ["No design:"]
+        return None, variables, [findings.infeasible(problem, ends[0], search.sampled)], ["No design:"]
 
     best: Designs = search.front(ends) if is_front else ends[0]
     outcome = problem.evaluate(best)
     variables = result.design_variables(problem, best, outcome, is_front)
     found = [*findings.of_inputs(problem, best, outcome), *findings.of_values(problem, outcome)]
+    found += findings.infinite(problem, search.sampled)
     found += [] if is_front else cliffs(problem, best)
     for objective, end in zip(problem.objectives, ends, strict=True):
         count = len(problem.predictor.members(objective.name))

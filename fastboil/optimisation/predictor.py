@@ -12,7 +12,8 @@ from fastboil.declarations.limits import Limit
 from fastboil.declarations.method import Method
 from fastboil.evaluation.model import SHARE, Model
 from fastboil.flags import Flag
-from fastboil.optimisation.space import Designs
+from fastboil.optimisation.functions import UserFunction
+from fastboil.optimisation.space import Designs, count_of
 from fastboil.quantities import Quantity
 from fastboil.solving.prepared import Prepared
 from fastboil.tubes import Tube
@@ -55,13 +56,6 @@ class Panel:
     reads: Mapping[Method, Callable[[str], bool]]  # whether a method responds to an input
 
 
-class OwnResult(NamedTuple):
-    """A user's function of the results, and those that it reads."""
-
-    function: Callable[[Any], Any]
-    reads: tuple[str, ...]
-
-
 @dataclass
 class Case:
     """One operating point. Where `fixed` has a sequence x, each result is the trapezoidal mean over it."""
@@ -72,7 +66,7 @@ class Case:
     fixed: Mapping[str, Any]
     left_out: list[str]
     unbinding: set[str] = field(default_factory=set)  # methods whose ranges are reported, but bar no design
-    own: dict[str, OwnResult] = field(default_factory=dict)
+    own: dict[str, UserFunction] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.methods: dict[str, list[Method]] = {
@@ -88,7 +82,7 @@ class Case:
             self.results |= outputs
             self._dims |= dict.fromkeys(outputs, panel.dims)
 
-    def add_own(self, name: str, own: OwnResult) -> None:
+    def add_own(self, name: str, own: UserFunction) -> None:
         self.own[name], self.results[name] = own, Quantity(name, "1", name.replace("_", " "))
         self._dims[name] = tuple(
             dim for dim in self.methods if any(dim in self.dims(read) for read in own.reads)
@@ -96,6 +90,10 @@ class Case:
 
     def drop(self, names: Collection[str]) -> None:
         self.methods = {dim: [m for m in own if m.name not in names] for dim, own in self.methods.items()}
+
+    @property
+    def qualities(self) -> int:
+        return np.size(self.fixed.get("x", 0.0))
 
     def qualified(self, name: str) -> str:
         return f"{self.name}.{name}" if self.name else name
@@ -109,7 +107,7 @@ class Case:
     def predict(self, designs: Designs, shift: Shift | None, prediction: Prediction) -> None:
         inputs = {**self.fixed, **{name: values[:, None] for name, values in designs.items()}}
         inputs = shift(inputs) if shift else inputs
-        shape = (len(next(iter(designs.values()))), np.size(self.fixed.get("x", 0.0)))
+        shape = (count_of(designs), self.qualities)
         values: Designs = {}
         flags: Designs = {}
         for panel in self.panels:
@@ -118,7 +116,8 @@ class Case:
             ]
             for name in rows[0]:
                 values[name], flags[name] = (np.array([row[name][part] for row in rows]) for part in (0, 1))
-        self._report(values, flags, designs, prediction)
+        by_design = {name: each[:, 0] for name, each in inputs.items() if np.shape(each) == (shape[0], 1)}
+        self._report(values, flags, by_design, prediction)
 
     def extend(self, designs: Designs, asked: Collection[str], prediction: Prediction) -> None:
         """Some results on their tangent at the first of the designs, from the exact derivatives there."""
@@ -138,7 +137,7 @@ class Case:
                         for n, s in zip(free, slopes, strict=True)
                         if n in designs
                     )
-                    tangent = value + sum(moves, np.zeros((len(next(iter(designs.values()))), 1)))
+                    tangent = value + sum(moves, np.zeros((count_of(designs), 1)))
                     values.setdefault(name, []).append(self._over_quality(tangent))
         rows = {name: np.array(own) for name, own in values.items()}
         self._report(
@@ -194,10 +193,10 @@ class Case:
         }
 
     def _own_result(
-        self, name: str, own: OwnResult, values: Designs, flags: Designs, designs: Designs
+        self, name: str, own: UserFunction, values: Designs, flags: Designs, designs: Designs
     ) -> tuple[np.ndarray, np.ndarray]:
         """The function for each combination of the methods that predict what it reads."""
-        dims, count = self.dims(name), len(next(iter(designs.values())))
+        dims, count = self.dims(name), count_of(designs)
         shape = (*(len(self.methods[dim]) for dim in dims), count)
 
         def spread_out(rows: np.ndarray, read: str) -> np.ndarray:
@@ -205,23 +204,12 @@ class Case:
             return np.broadcast_to(rows.reshape(*sizes, count), shape).reshape(-1, count)
 
         read = [each for each in own.reads if each in values]
-        with np.errstate(all="ignore"):
-            result = own.function(
-                Results({**self.fixed, **designs, **{each: spread_out(values[each], each) for each in read}})
-            )
+        by_design = {each: designs[each] for each in own.reads if each in designs}
+        by_design |= {each: spread_out(values[each], each) for each in read}
         marks = np.zeros((np.prod(shape[:-1], dtype=int), count), np.result_type(np.uint8, *flags.values()))
         for each in read:
             marks |= spread_out(flags[each], each)
-        return np.broadcast_to(np.asarray(result, float), marks.shape), marks
-
-
-class Results(dict[str, Any]):
-    """What a user's function is given: results and inputs, as `r["duty"]` or as `r.duty`."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return self[name]
+        return own.values(self.fixed, by_design, (len(marks), count)), marks
 
 
 class Predictor:

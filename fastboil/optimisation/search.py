@@ -1,7 +1,8 @@
 """SciPy's differential evolution and pymoo's NSGA-II on whole populations, with their answers tidied."""
 
+import math
+import sys
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,23 @@ import numpy as np
 from fastboil.optimisation import space
 from fastboil.optimisation.polish import polished
 from fastboil.optimisation.problem import Objective, Outcome, Problem
+from fastboil.optimisation.projection import onto_limits
 from fastboil.optimisation.space import Designs, Varied, changed, take
 
 POPULATION = 96
 FRONT_SIZE = 120
 _MOST_GENERATIONS = 400
 _FRONT_GENERATIONS = 80
-_INFEASIBLE = 1e6
+_HEADROOM = 2.0**16  # costs are divided by this, to leave floats above them for the infeasible designs
+_INFEASIBLE = sys.float_info.max / _HEADROOM
+_SELDOM = 0.05  # limits that a smaller share of the sample meets are solved for
+_ROUNDING_SLACK = 100  # times the search's tolerance, which a rounder value may cost
+_FURTHEST_ROUNDING = 1e-3  # of an input's span
 _ROUGH, _NEAR = 1e-3, 1e-4
 SCAN = 65
-_SAME = 1e-12
+_SAME, _FLAT = 1e-14, 1e-12  # shares of a value: rounding, and the rounding of an input that cancels out
+_AFTER_SOLVING = 1e-6  # the finest tolerance, since designs land on a limit only so precisely
+_AS_GOOD = 1e-8  # of an objective's scale
 
 
 class Search:
@@ -30,17 +38,46 @@ class Search:
         self.polishes = type(problem) is Problem  # the worst case over tolerances has no slopes here
         self.unit, self.is_complete = space.first_look(self.space, seed)
         self.sample = space.designs_at(self.space, self.unit)
+        self.sampled = problem.evaluate(self.sample)
+        meets_limits = (self.sampled.excess == 0) & np.all(
+            [~np.isnan(self.sampled.combined[name]) for name in problem.limits], axis=0
+        )
+        self.solves_limits = self.polishes and not self.is_complete and meets_limits.mean() < _SELDOM
+        if self.solves_limits:
+            self.sample = self._designs_at(self.unit)
+            self.sampled = problem.evaluate(self.sample)
 
-    @cached_property
-    def sampled(self) -> Outcome:
-        return self.problem.evaluate(self.sample)
+    def _designs_at(self, unit: np.ndarray) -> Designs:
+        designs = space.designs_at(self.space, unit)
+        return onto_limits(self.problem, self.space, designs) if self.solves_limits else designs
 
     def _score(self, outcome: Outcome, objective: Objective) -> np.ndarray:
-        """Of order 1 for a feasible design, and far above that for any other."""
-        typical = np.abs(self.sampled.cost(objective))
-        scale = np.median(typical[typical > 0]) if (typical > 0).any() else 1.0
-        feasible = np.arcsinh(outcome.cost(objective) / scale)
-        return np.where(outcome.feasible, feasible, _INFEASIBLE * (1 + outcome.violation))
+        """In the order of merit, with every digit of the cost. Any feasible design beats any other."""
+        cost = outcome.cost(objective) / _HEADROOM
+        return np.where(outcome.feasible, cost, _INFEASIBLE * (2 + outcome.violation))
+
+    def _scale(self, objective: Objective, cost: float) -> float:
+        """A large change in an objective near `cost`, of which the tolerances are shares.
+
+        It is the cost itself, unless the best designs of the sample lie so close together that the cost
+        must be mostly an offset. Poor designs have no say, since their cost may be a penalty of any size.
+        """
+        costs = self.sampled.cost(objective)[self.sampled.feasible]
+        sizes = [abs(cost)] if cost else []
+        if costs.size and (worse := costs[costs > costs.min()]).size:
+            lead = float(worse.min()) - float(costs.min())
+            sizes.append(lead * self.sampled.feasible.size)
+        return min(sizes, default=1.0)
+
+    def _is_near(self, objective: Objective, scores: Any, best: float, tolerance: float) -> Any:
+        if best > _INFEASIBLE:
+            return scores <= best * (1 + tolerance)
+        scale = self._scale(objective, best * _HEADROOM) / _HEADROOM
+        return scores <= best + max(tolerance * scale, 2 * math.ulp(best))
+
+    def _polished(self, design: Designs, objective: Objective) -> Designs | None:
+        cost = float(self.problem.evaluate(design).cost(objective)[0])
+        return polished(self.problem, self.space, design, objective, self._scale(objective, cost))
 
     def best(self, objective: Objective, known: Designs | None = None) -> Designs:
         """The best design, or else the one nearest to being feasible. `known` is one to start from."""
@@ -60,41 +97,46 @@ class Search:
         predictor = self.problem.predictor
         if self.polishes and not predictor.is_cheap:  # slopes can then spare the last, slow generations
             rough = self._descend(objective, starts[0], "best1bin", _NEAR)
-            found = polished(self.problem, self.space, space.designs_at(self.space, rough.x[None]), objective)
+            found = self._polished(self._designs_at(rough.x[None]), objective)
             if found is not None:
                 return self._tidy(found, objective)
             starts = [rough.population]
         runs = [self._descend(objective, start, "best1bin", predictor.tolerance) for start in starts]
-        design = space.designs_at(self.space, min(runs, key=lambda run: run.fun).x[None])
+        design = self._designs_at(min(runs, key=lambda run: run.fun).x[None])
         if self.polishes and predictor.is_cheap:
-            design = polished(self.problem, self.space, design, objective) or design
+            design = self._polished(design, objective) or design
         return self._tidy(design, objective)
 
     def _descend(self, objective: Objective, start: np.ndarray, strategy: Any, tolerance: float) -> Any:
         from scipy.optimize import differential_evolution
 
+        if self.solves_limits:
+            tolerance = max(tolerance, _AFTER_SOLVING)
+
         def scores(columns: np.ndarray) -> np.ndarray:
-            return self._score(self.problem.evaluate(space.designs_at(self.space, columns.T)), objective)
+            return self._score(self.problem.evaluate(self._designs_at(columns.T)), objective)
 
         def has_converged(intermediate_result: Any) -> bool:
             """SciPy's own test would wait for the last straggler."""
             energies = np.sort(intermediate_result.population_energies)
-            return bool(energies[energies.size // 2] - energies[0] <= tolerance * max(1, energies[0]))
+            return bool(self._is_near(objective, energies[energies.size // 2], float(energies[0]), tolerance))
 
-        return differential_evolution(
-            scores,
-            [(0, 1)] * len(self.space),
-            strategy=strategy,
-            init=start,
-            recombination=0.9,
-            maxiter=_MOST_GENERATIONS,
-            tol=0,
-            callback=has_converged,
-            polish=False,
-            vectorized=True,
-            updating="deferred",
-            rng=self.seed,
-        )
+        with np.errstate(over="ignore", invalid="ignore"):  # SciPy takes the variance of the scores
+            return differential_evolution(
+                scores,
+                [(0, 1)] * len(self.space),
+                strategy=strategy,
+                init=start,
+                recombination=0.9,
+                maxiter=_MOST_GENERATIONS,
+                tol=0,
+                atol=-1,  # never met, so that the callback alone decides
+                callback=has_converged,
+                polish=False,
+                vectorized=True,
+                updating="deferred",
+                rng=self.seed,
+            )
 
     def _tidy(self, design: Designs, objective: Objective) -> Designs:
         """Move each input to the roundest value that is as good, so that one on an edge is exactly on it."""
@@ -108,15 +150,18 @@ class Search:
                 break
             scores = self._score(outcome, objective)
             costs = outcome.cost(objective)
-            tied = outcome.feasible & is_same(costs, costs[scores.argmin()])
+            slack = _ROUNDING_SLACK * self.problem.predictor.tolerance
+            is_good = self._is_near(objective, scores, float(scores.min()), slack)
+            tied = is_good & is_same(costs, costs[scores.argmin()], _FLAT)
             usable = np.flatnonzero(tied[: scan.size])
             if is_flat(costs) or usable.size > 1:  # no value is better, so none on an edge is chosen
                 keeps = wanted and tied[scan.size]
                 chosen = scan.size if keeps else usable[usable.size // 2] if usable.size else -1
             else:
-                slack = 100 * self.problem.predictor.tolerance * (varied.levels is None)
                 order = np.array([0, scan.size - 1, *range(scan.size + len(wanted), values.size)])
-                good = order[scores[order] <= scores.min() + slack]
+                distance = np.abs(values - values[scores.argmin()]) / (varied.high - varied.low or 1)
+                is_close = is_good & (distance <= _FURTHEST_ROUNDING) if varied.levels is None else tied
+                good = order[is_close[order]]
                 chosen = good[0] if good.size else scores.argmin()
             design = design | {varied.name: values[[chosen]]}
         return design
@@ -152,7 +197,7 @@ class Search:
 
         class Population(PymooProblem):
             def _evaluate(self, unit: np.ndarray, out: dict[str, Any], *_: Any, **__: Any) -> None:
-                outcome = problem.evaluate(space.designs_at(search.space, unit))
+                outcome = problem.evaluate(search._designs_at(unit))
                 out["F"], out["G"] = np.nan_to_num(search._costs(outcome)), outcome.violation[:, None]
 
         shape = {"n_var": len(search.space), "n_obj": len(problem.objectives), "n_ieq_constr": 1}
@@ -165,26 +210,35 @@ class Search:
             )
         finally:
             np.random.set_state(state)
-        return space.designs_at(search.space, found.pop.get("X"))
+        return self._designs_at(found.pop.get("X"))
 
     def _settle(self, designs: Designs, ends: Sequence[Designs]) -> Designs:
         """Move an input to where it is at one of the front's ends, wherever no objective loses by it."""
         outcome = self.problem.evaluate(designs)
         costs = np.where(outcome.feasible[:, None], self._costs(outcome), np.inf)
+        scales = [
+            self._scale(objective, float(least))
+            for objective, least in zip(self.problem.objectives, costs.min(axis=0), strict=True)
+        ]
         for name in designs:
             for value in dict.fromkeys(end[name][0] for end in ends):
                 outcome = self.problem.evaluate(changed(designs, name, np.full(len(costs), value)))
                 moved = self._costs(outcome)
-                better = outcome.feasible & (moved <= costs + 1e-8 * np.abs(moved)).all(axis=1)
+                is_as_good = [
+                    moved[:, place] <= costs[:, place] + _AS_GOOD * scale
+                    for place, scale in enumerate(scales)
+                ]
+                better = outcome.feasible & np.all(is_as_good, axis=0)
                 designs = designs | {name: np.where(better, value, designs[name])}
                 costs = np.where(better[:, None], moved, costs)
         return designs
 
 
-def is_same(values: np.ndarray, other: Any) -> np.ndarray:
-    return np.abs(values - other) <= _SAME * np.abs(other)
+def is_same(values: np.ndarray, other: Any, share: float = _SAME) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        return np.abs(values - other) <= share * np.abs(other)
 
 
 def is_flat(values: np.ndarray) -> bool:
     known = values[np.isfinite(values)]
-    return known.size > 1 and bool(np.ptp(known) <= _SAME * np.abs(known).max())
+    return known.size > 1 and bool(is_same(known.min(), known.max(), _FLAT))

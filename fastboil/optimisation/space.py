@@ -18,6 +18,7 @@ MOST_VARIED = 12
 WHOLE = ("n_fins", "n_starts", "circuits", "rows", "tubes_per_row")
 _SAMPLE_BITS = 10
 _MOST_LISTED = 4096
+_MOST_LEVELS = 1000 * _MOST_LISTED
 _MOST_CORNERS = 256
 _RIM = 0.04  # of the cube, which maps onto each bound, so that an optimiser can land exactly on it
 
@@ -34,6 +35,10 @@ class Varied:
     @property
     def name(self) -> str:
         return self.quantity.name
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.levels is None and self.low < self.high
 
     def at(self, unit: np.ndarray) -> np.ndarray:
         if self.levels is not None:
@@ -69,22 +74,26 @@ class Varied:
         return np.where((index >= 0) & (index < self.levels.size), self.levels.take(index, mode="clip"), near)
 
 
-def read_space(vary: Mapping[str, Any], known: Mapping[str, Quantity]) -> list[Varied]:
+def read_space(vary: Mapping[str, Any], known: Mapping[str, Quantity], given: Sequence[str]) -> list[Varied]:
+    """`given` names the inputs that have a value. Another may vary only in place of one of those."""
     if len(vary) > MOST_VARIED:
         raise InputError(f"Up to {MOST_VARIED} inputs can vary, not {len(vary)}.")
     for name in vary:
         if name not in known:
-            hint = suggest(name, known) or f" These can: {', '.join(known)}."
+            hint = (
+                suggest(name, known) or f" Of the given inputs, these can: {', '.join(dict.fromkeys(given))}."
+            )
             raise InputError(
                 f"{name!r} cannot vary: it is not a condition, a constant or a field of this tube.{hint}"
             )
-    return [_read_varied(known[name], given) for name, given in vary.items()]
+    return [_read_varied(known[name], values) for name, values in vary.items()]
 
 
 def _read_varied(quantity: Quantity, given: Any) -> Varied:
     name = quantity.name
-    if isinstance(given, range) and given[_MOST_LISTED * 1000 :]:
-        raise InputError(f"{name} has too many values to choose from. Give its bounds, (low, high).")
+    if isinstance(given, range) and given[_MOST_LEVELS:]:
+        remedy = "Give a narrower range" if name in WHOLE else "Give its bounds, (low, high)"
+        raise InputError(f"{name} has too many values to choose from. {remedy}.")
     values = np.asarray(to_si(given, quantity), dtype=float)
     are_bounds = values.size == 2 and not isinstance(given, range)
     if values.ndim != 1 or np.unique(values).size < 2 or (are_bounds and values[0] > values[1]):
@@ -96,6 +105,8 @@ def _read_varied(quantity: Quantity, given: Any) -> Varied:
         raise InputError(f"In vary, {quantity.complaint(impossible)}")
     levels = None if are_bounds else np.unique(values)
     if name in WHOLE:
+        if are_bounds and values[1] - values[0] > _MOST_LEVELS:
+            raise InputError(f"{name} has too many values to choose from. Give a narrower range.")
         levels = np.arange(math.ceil(values[0]), math.floor(values[1]) + 1.0) if levels is None else levels
         if levels.size < 2 or (levels % 1).any():
             raise InputError(f"{name} takes whole numbers, and needs two or more; got {reprlib.repr(given)}.")
@@ -121,6 +132,10 @@ def first_look(space: Sequence[Varied], seed: int) -> tuple[np.ndarray, bool]:
         return np.array(list(itertools.product(*((np.arange(n) + 0.5) / n for n in counts)))), True
     corners = itertools.islice(itertools.product((0.0, 1.0), repeat=len(space)), _MOST_CORNERS)
     return np.vstack([qmc.Sobol(len(space), rng=seed).random_base2(_SAMPLE_BITS), *corners]), False
+
+
+def count_of(designs: Designs) -> int:
+    return len(next(iter(designs.values())))
 
 
 def take(designs: Designs, index: Any) -> Designs:

@@ -132,12 +132,12 @@ def test_exact_slopes_polish_a_rough_optimum():
     readers = [
         CaseReader("", POINT | {"methods": ridge, "fluid": None, "tube": None}, TUBE, ["G", "helix_angle"])
     ]
-    space = read_space({"G": (100, 500), "helix_angle": (5, 30)}, QUANTITIES)
+    space = read_space({"G": (100, 500), "helix_angle": (5, 30)}, QUANTITIES, [])
     case = readers[0].bound("R134a", {each.name: np.array([each.low, each.high]) for each in space}, ["h"])
     problem = Problem(space, Predictor([case], TUBE), [Objective("h", True)], {"G": (0, 320)}, False, True)
-    found = polished(
-        problem, space, {"G": np.array([300.0]), "helix_angle": np.array([10.0])}, problem.objectives[0]
-    )
+    rough = {"G": np.array([300.0]), "helix_angle": np.array([10.0])}
+    problem.measure_limits(problem.evaluate(rough))
+    found = polished(problem, space, rough, problem.objectives[0], scale=9e4)
     assert [found["G"].item(), found["helix_angle"].item()] == pytest.approx([320, 16], rel=1e-4)
 
 

@@ -1,0 +1,100 @@
+"""A user's own function of the results: what it reads, and that it gives one number for each design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fastboil.errors import InputError
+
+_ROUNDING = 1e-9
+_STAND_INS = np.array([1.0, 0.5, 1.7])  # a lone design's results times these make designs to compare with
+
+
+class Results(dict[str, Any]):
+    """What a user's function is given: results and inputs, as `r["duty"]` or as `r.duty`."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+
+class _Probe(Results):
+    """Stands in for the results once, to learn which a function reads."""
+
+    def __missing__(self, name: str) -> np.ndarray:
+        self[name] = np.array([[1.0, 2.0]])
+        return self[name]
+
+
+@dataclass
+class UserFunction:
+    """An objective or a limit. Its results go by `name`."""
+
+    name: str
+    function: Callable[[Any], Any]
+
+    def __post_init__(self) -> None:
+        probe = _Probe()
+        self._call(probe, (1, 2))
+        self.reads = tuple(probe)
+        self._is_checked = False
+
+    def values(
+        self, fixed: Mapping[str, Any], by_design: Mapping[str, np.ndarray], shape: tuple[int, int]
+    ) -> np.ndarray:
+        """A row for each combination of methods. The last axis of each of `by_design` is the design."""
+        if not self._is_checked and by_design:
+            self._require_independence(fixed, by_design, shape[0])
+            self._is_checked = True
+        copies = {name: np.array(values) for name, values in by_design.items()}  # it may write to them
+        return self._call(Results({**fixed, **copies}), shape)
+
+    def _call(self, results: Results, shape: tuple[int, int]) -> np.ndarray:
+        try:
+            with np.errstate(all="ignore"):
+                values: np.ndarray = np.ma.asarray(self.function(results), float).filled(np.nan)
+            return np.broadcast_to(values, shape)
+        except (TypeError, ValueError, IndexError) as error:
+            raise self._refusal(
+                f"Use NumPy's functions, and numpy.where in place of if. It failed with: {error}"
+            ) from error
+
+    def _require_independence(
+        self, fixed: Mapping[str, Any], by_design: Mapping[str, np.ndarray], rows: int
+    ) -> None:
+        """A design must get the same number alone as among others."""
+        count = next(iter(by_design.values())).shape[-1]
+        if count == 1:
+            by_design = {
+                name: values * _STAND_INS if values.ndim > 1 else values.repeat(_STAND_INS.size)
+                for name, values in by_design.items()
+            }
+            count = _STAND_INS.size
+
+        def of(designs: list[int]) -> np.ndarray:
+            chosen = {name: values[..., designs] for name, values in by_design.items()}
+            return self._call(Results({**fixed, **chosen}), (rows, len(designs)))
+
+        together = of(list(range(count)))
+        tried = {0, count // 2, count - 1}
+        for values in (together, *by_design.values()):
+            first = np.atleast_2d(values)[0]
+            if not np.isnan(first).all():
+                tried |= {int(np.nanargmin(first)), int(np.nanargmax(first))}
+        for design in tried:
+            with np.errstate(all="ignore"):
+                agrees = np.allclose(of([design]), together[:, [design]], _ROUNDING, 0, equal_nan=True)
+            if not agrees:
+                raise self._refusal(
+                    "Its number for one design depends on the other designs, as it does with numpy.sum, "
+                    "max or mean. Leave those out, and use numpy.maximum for the larger of two results."
+                )
+
+    def _refusal(self, why: str) -> InputError:
+        return InputError(
+            f"The function {self.name} is given arrays of many designs at once, and must give "
+            f"one number for each design. {why}"
+        )
