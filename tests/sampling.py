@@ -34,6 +34,7 @@ TUBES = (
     Microfin(7.35e-3, 0.17e-3, 55, 18, 50),
     TwistedTape(9.64e-3, 4.15, 0.5e-3),
     Corrugated(14.1e-3, 1.04e-3, 9.4e-3),
+    Corrugated(18e-3, 0.7e-3, 15e-3),
     *(Textured(11.48e-3, surface) for surface in ("HX", "EHTb", "1EHT")),
     Porous(18.7e-3, pool_q=(1e3, 1e4, 1e5), pool_dT=(0.4, 1.0, 3.0)),
     *(Rectangular(1.5 * side, side) for side in (1e-3, 2.2e-3, 4e-3)),

@@ -75,4 +75,4 @@ def pooled_error(sets: Sequence[MeasuredError]) -> tuple[float, int]:
 
 def stated_error(method: Method) -> float:
     """The worst that a source states, since a method does best on the data to which it was fitted."""
-    return max((each.mad for each in method.accuracy if each.mad), default=math.nan)
+    return max((each.mad for each in method.accuracy if each.mad and not each.doubt), default=math.nan)

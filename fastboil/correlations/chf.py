@@ -68,7 +68,12 @@ def katto_ohno_1984(flow: Flow, sat: Saturation, tube: Tube, inlet_subcooling: V
     orientations=("horizontal",),
     constants=_INLET,
     accuracy=(
-        Accuracy(data="878 points of ten fluids, on Shah's own method for upflow", source=HANDBOOK, mad=15.4),
+        Accuracy(
+            data="878 points of ten fluids",
+            source=HANDBOOK,
+            mad=15.4,
+            doubt="it was found with Shah's own method for upflow, and fastboil uses Katto and Ohno's",
+        ),
     ),
     provenance=one_source(f"The factor and ranges are those in {HANDBOOK}."),
 )

@@ -4,7 +4,14 @@ import math
 
 from numpy import cos, radians, sqrt
 
-from fastboil.correlations.friction.finned import CARNAVOS, CARNAVOS_RANGES, VICENTE, severity
+from fastboil.correlations.friction.finned import (
+    CARNAVOS,
+    CARNAVOS_RANGES,
+    VICENTE,
+    VICENTE_HIGHEST_RE,
+    VICENTE_RANGES,
+    severity,
+)
 from fastboil.correlations.shared.groups import dittus_boelter
 from fastboil.correlations.shared.one_phase import of_phase, one_phase_ranges, prandtl, reynolds
 from fastboil.declarations.basis import TRUE_AREA
@@ -40,13 +47,15 @@ def carnavos_1980(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     "single_phase",
     reference=VICENTE,
     tubes=Corrugated,
-    valid=one_phase_ranges(Re=(2000, math.inf)),
-    provenance=one_source("The constants and the least Reynolds number are those in pychemqt."),
+    valid=one_phase_ranges(Re=(2000, VICENTE_HIGHEST_RE), Pr=(2.5, 100)) | VICENTE_RANGES,
+    provenance=one_source("The constants are those in pychemqt. The ranges are from the paper's abstract."),
 )
 def vicente_2004(flow: Flow, sat: Saturation, tube: Corrugated) -> Value:
     """Transitional and turbulent flow in a corrugated tube, by its severity depth² / (pitch D).
 
-    It has no value below Re = 1500.
+    It was fitted to water and ethylene glycol, so a vapour is out of range. It has no value below Re = 1500.
+    It vanishes with the severity, so corrugations much shallower than the authors' get less than a smooth
+    tube.
     """
     Nu = 0.374 * severity(tube) ** 0.25 * (reynolds(flow, sat) - 1500) ** 0.74 * prandtl(flow, sat) ** 0.44
     return Nu * of_phase(flow, sat.k_l, sat.k_v) / flow.D

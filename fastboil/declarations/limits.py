@@ -88,6 +88,7 @@ class Range:
     text: str = ""  # in place of the name and bounds, where words say it better
     flag: Flag = Flag.OUT_OF_RANGE
     is_test: bool = False  # `of` says where it is broken, and the name says the rest
+    stands_for: tuple[str, ...] = ()  # what it bounds indirectly, which fastboil's envelope then leaves open
 
     def describe(self, name: str) -> str:
         if self.text or self.is_test:

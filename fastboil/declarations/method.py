@@ -85,6 +85,7 @@ class Accuracy:
     within_30: float | None = None  # the share of the points within 30 %
     by: str = "the authors"  # who made the comparison
     within: tuple[float, float] | None = None  # for another band: the share of the points, and its width
+    doubt: str = ""  # why the figure may not hold for the formula as it is coded; then it ranks nothing
 
     def __str__(self) -> str:
         figures = [f"a mean absolute deviation of {self.mad:g} %" if self.mad else ""]
@@ -92,7 +93,8 @@ class Accuracy:
         figures += ["{:g} % of points within {:g} %".format(*self.within) if self.within else ""]
         found = " and ".join(filter(None, figures))
         what = f"Found by {self.by}: {found}, on" if found else f"Used by {self.by}:"
-        return f"{what} {self.data} (source: {self.source})."
+        stated = f"{what} {self.data} (source: {self.source})."
+        return f"{stated} That may not hold here, since {self.doubt}." if self.doubt else stated
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,7 @@ class Method:
     fluid_kinds: tuple[str, ...] = ()  # whole kinds in the authors' data, such as "halocarbons"
     annular: bool = False  # it assumes a film all round the wall, so stratified flow is out of range
     after_dryout: bool = False  # it models a wall that has dried
+    falls_below_plain: bool = False  # somewhere in its range, so each result is held against a plain tube's
     both_directions: bool = False  # else vertical flow must be downward in condensation, and upward otherwise
     accuracy: tuple[Accuracy, ...] = ()
     orientation_assumed: bool = False  # no source gave `orientations`, so that limit is fastboil's own
@@ -239,6 +242,7 @@ class MethodDetails(TypedDict, total=False):
     single_phase: bool
     annular: bool
     after_dryout: bool
+    falls_below_plain: bool
     both_directions: bool
     accuracy: tuple[Accuracy, ...]
     orientation_assumed: bool
@@ -282,9 +286,11 @@ def correlation(
         It is for the liquid at x = 0 and the vapour at x = 1.
     q_from : tuple of str, optional
         Heat-transfer methods, of which the first that suits the tube turns dT into q for it.
-    basis, mixture, accepts, accuracy, annular, after_dryout, both_directions, orientation_assumed : optional
+    basis, mixture, accepts, accuracy : optional
         The fields of `Method` by which built-in methods state their areas, their correction for zeotropes,
-        a further test of the tube, their published errors, and which limits bind them.
+        a further test of the tube, and their published errors.
+    annular, after_dryout, falls_below_plain, both_directions, orientation_assumed : bool, optional
+        The fields by which built-in methods state which limits bind them.
 
     Returns
     -------

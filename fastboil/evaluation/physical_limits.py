@@ -8,12 +8,13 @@ from numpy import inf, sqrt, where
 from fastboil.correlations.friction.plain import between_the_phases
 from fastboil.correlations.shared.crisis import q_pool_limit, x_dryout
 from fastboil.correlations.shared.groups import Fr_lo, J_v, v_homogeneous
+from fastboil.correlations.shared.plain_tube import h_plain_boiling, h_plain_condensation
 from fastboil.declarations.flow import STEEP, Flow
 from fastboil.declarations.limits import PHYSICS, RESULT, Range, broken_where
 from fastboil.declarations.method import Method
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Duct, Microfin
+from fastboil.tubes import Duct, Microfin, TwistedTape
 
 _Measure = Callable[[Flow, Saturation, Any], Value]
 
@@ -32,6 +33,14 @@ def _over_plain_friction(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     liquid = 2 * 0.079 * (flow.D / sat.mu_l) ** -0.25 / (sat.rho_l * flow.D) * flow.G**1.75
     vapour = 2 * 0.046 * (flow.D / sat.mu_v) ** -0.2 / (sat.rho_v * flow.D) * flow.G**1.8
     return flow.read(RESULT) / between_the_phases(flow.x, liquid, vapour)
+
+
+def _over_plain_boiling(flow: Flow, sat: Saturation, tube: Duct) -> Value:
+    return flow.read(RESULT) / h_plain_boiling(flow, sat)
+
+
+def _over_plain_condensation(flow: Flow, sat: Saturation, tube: Duct) -> Value:
+    return flow.read(RESULT) / h_plain_condensation(flow, sat)
 
 
 def _is_impossible_void(flow: Flow, sat: Saturation) -> Value:
@@ -91,6 +100,13 @@ def _only(direction: str, sign: int) -> tuple[str, Range]:
     return f"vertical flow only if it is {direction}", against
 
 
+def _not_below_plain(method: Method) -> tuple[str, Range]:
+    """Plain-tube methods scatter by about 20 %. With a tape, Kedzierski and Kim (1998) measured half."""
+    least = 0.5 if TwistedTape in method.tubes else 0.8
+    ratio = _over_plain_boiling if method.family == "boiling" else _over_plain_condensation
+    return "h over that of a plain tube", _physical(f"at least {least} of a plain tube's h", ratio, low=least)
+
+
 def physical_limits(method: Method) -> Iterator[tuple[str, Range]]:
     """Those that bind this method."""
     family, one_phase, vertical = method.family, method.single_phase, "vertical" in method.orientations
@@ -106,6 +122,8 @@ def physical_limits(method: Method) -> Iterator[tuple[str, Range]]:
         yield FLOODING
     if vertical and not (method.both_directions or one_phase):
         yield _only("downward", -1) if family == "condensation" else _only("upward", 1)
+    if method.falls_below_plain:
+        yield _not_below_plain(method)
     if family == "friction" and not one_phase:
         yield FIN_FRICTION
     if family == "void":

@@ -88,6 +88,8 @@ def _viscosity_if_unknown(flow: Flow, sat: Saturation, tube: Tube) -> Value:
 
 
 def _usual_fluids(method: Method) -> Iterator[tuple[str, Range]]:
+    if method.single_phase:  # Re and Pr say all that matters of the fluid
+        return
     if not method.fluids and not method.fluid_kinds:
         for kinds in dict.fromkeys(usual_fluids(method, tube) for tube in method.tubes):
             tubes = tuple(tube for tube in method.tubes if usual_fluids(method, tube) == kinds)

@@ -297,7 +297,7 @@ class TestIdentities:
     def test_a_porous_tube_follows_its_curve(self):
         coated = Porous(0.0187, pool_q=[1e3, 1e4, 1e5], pool_dT=[0.5, 1, 4])
         q = [1e2, 1e3, 1e4, 10**4.5, 1e5, 1e6]
-        h, code = at("boiling.czikk_1981", coated, q=q, orientation="vertical", return_flags=True)
+        h, code = at("boiling.czikk_1981", coated, q=q, G=150, orientation="vertical", return_flags=True)
         np.testing.assert_allclose(h, [400, 2e3, 1e4, 10**4.5 / 2, 2.5e4, 6.25e4])
         assert code.tolist() == [1, 0, 0, 0, 0, 1]
 

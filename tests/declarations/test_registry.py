@@ -38,6 +38,8 @@ def test_the_declaration_is_complete(method):
     assert method.reference
     assert method.provenance.level in ("primary source", "confirmed", "one source", "unconfirmed")
     assert method.provenance.detail.endswith(".")
+    if method.is_unconfirmed:  # the authors' error is that of their formula, which this may not be
+        assert not any(each.mad or each.within or each.within_30 for each in method.accuracy)
     assert set(method.estimate_on) <= set(method.tubes)
     assert all(limit.low <= limit.high for limit in method.valid.values())
 

@@ -40,9 +40,15 @@ def test_every_method_is_bounded_in_everything(method):
             {name for limit in limits if np.isfinite(getattr(limit, end)) for name in limit.name.split(" / ")}
             for end in ("low", "high")
         )
+        for declared in method.valid.values():
+            below.update(declared.stands_for if np.isfinite(declared.low) else ())
+            above.update(declared.stands_for if np.isfinite(declared.high) else ())
         fields = {name for name in kind.__dataclass_fields__ if name in QUANTITIES}
-        assert {"p_r", "D", "G", "x", "q", *fields} - {"D_outer", "wall_thickness"} <= below & above
-        assert any(limit.text.startswith("the fluids") for limit in limits)
+        assert {"D", "G", "x", "q", *fields} - {"D_outer", "wall_thickness"} <= below & above
+        assert "p_r" in above
+        assert ("p_r" in below) == (not method.single_phase)
+        assert any(limit.text.startswith("the fluids") for limit in limits) == (not method.single_phase)
+        assert "Pr" in below & above or method.family != "single_phase"
         assert {limit.whose for limit in limits} <= {AUTHORS, FASTBOIL, PHYSICS}
 
 
@@ -78,6 +84,21 @@ def test_every_method_is_bounded_in_everything(method):
             {"inclination": 90},
             "carry the condensate",
         ),
+        ("boiling.shah_2022", {"tube": fb.Plain(2e-3)}, {"tube": fb.Plain(0.2e-3)}, "fastboil's own"),
+        ("boiling.hamilton_2008", {"tube": FINS}, {"T_sat": 358.15, "x": 0.4}, "0.8 of a plain tube's h"),
+        (
+            "condensation.cavallini_2000",
+            WARM | {"tube": FINS},
+            {"T_sat": 258.15, "G": 800.0},
+            "h over that of a plain tube",
+        ),
+        (
+            "condensation.kedzierski_kim_1998",
+            WARM | {"tube": fb.TwistedTape(9.62e-3, 4.15, 0.5e-3)},
+            {"G": 60.0, "dT": 10.0},
+            "0.5 of a plain tube's h",
+        ),
+        ("boiling.cavallini_1999", {"tube": FINS, "q": 1e3}, {"G": 60.0}, "below G = 100"),
         ("friction.choi_1999", {"tube": FINS}, {"q": 20.0}, "0.8 of a plain tube"),
         ("void.rouhani_axelsson_1970", {"inclination": -30}, {"inclination": -90}, "only if it is upward"),
     ],
@@ -87,6 +108,33 @@ def test_a_point_beyond_a_limit_is_flagged_and_the_warning_says_why(method, insi
     assert run(method, **(inside | change))[1] == Flag.OUT_OF_RANGE
     with pytest.warns(fb.RangeWarning, match=reason):
         fb.evaluate(method, **(BASE | inside | change))
+
+
+@pytest.mark.parametrize(
+    ("method", "change"),
+    [
+        ("single_phase.gnielinski_1976", {"fluid": "water", "T_sat": 313.15, "G": 1000.0}),
+        ("single_phase.gnielinski_1976", {"fluid": "water", "T_sat": 278.15, "G": 8000.0}),
+        ("single_phase.dittus_boelter_1930", {"fluid": "water", "T_sat": 313.15, "tube": fb.Plain(0.2)}),
+        ("friction.petukhov_1970", {"fluid": "water", "T_sat": 313.15, "G": 1000.0}),
+        ("single_phase.ravigururajan_bergles_1985", {"tube": fb.Corrugated(25e-3, 3e-3, 50e-3)}),
+        ("friction.ravigururajan_bergles_1985", {"tube": fb.Microfin(15e-3, 0.8e-3, 10, 35, 50)}),
+    ],
+)
+def test_one_phase_is_in_range_wherever_its_published_groups_are(method, change):
+    assert run(method, x=0.0, **change)[1] == 0
+
+
+def test_a_viscous_liquid_is_judged_by_its_prandtl_number():
+    oil = {"rho_l": 880, "rho_v": 1, "mu_l": [0.02, 0.2], "mu_v": 1e-5, "k_l": 0.14, "k_v": 0.02}
+    oil |= {"cp_l": 2000, "cp_v": 1500}  # Pr is 286 and 2857, and Gnielinski's range ends at 2000
+    result = fb.sweep("single_phase.gnielinski_1976", fluid=oil, tube=fb.Plain(0.1), G=9000)
+    assert result.h_flags.values.ravel().tolist() == [0, 1]
+
+
+def test_a_published_ratio_or_diameter_replaces_the_envelope_of_what_it_bounds():
+    largest = fb.Microfin(16.7e-3, 0.5e-3, 60, 18, 50)  # 15.7 mm at the tips, with fins of 0.032 of that
+    assert run("condensation.cavallini_2009", **WARM, tube=largest)[1] == 0
 
 
 def test_finned_friction_is_held_against_the_catalogues_plain_tube():
@@ -206,4 +254,4 @@ def test_usual_tubes_have_a_boiling_method_in_range(finned):
 
 def test_many_usual_microfin_tubes_have_no_friction_method_in_range():
     """A regression pin of the share that has one, on a fifth of the points behind docs/validation.md."""
-    assert FIGURES["usual_tubes"]("boiling", True, 200, "friction") == pytest.approx(0.55, abs=0.01)
+    assert FIGURES["usual_tubes"]("boiling", True, 200, "friction") == pytest.approx(0.47, abs=0.01)

@@ -246,11 +246,9 @@ def test_an_unreachable_duty_is_flagged_with_its_cause(inputs, flag, words):
 
 
 def test_a_default_friction_out_of_range_names_one_that_is_not():
-    fins = fb.Microfin(
-        D_outer=7e-3, wall_thickness=2.5e-4, fin_height=2e-4, n_fins=60, helix_angle=18, apex_angle=40
-    )
+    fins = fb.Microfin(D=7.38e-3, fin_height=2e-4, n_fins=60, helix_angle=18, apex_angle=40)
     job = {
-        "fluid": "R134a",
+        "fluid": "R410A",
         "T_sat": 313.15,
         "tube": fins,
         "G": 300,
@@ -259,9 +257,9 @@ def test_a_default_friction_out_of_range_names_one_that_is_not():
         "q": 1e4,
         "steps": 4,
     }
-    with pytest.warns(fb.RangeWarning, match="friction.choi_1999, is outside.*friction.koyama_yonemoto_2006"):
+    with pytest.warns(fb.RangeWarning, match="friction.choi_1999, is outside.*friction.goto_2001"):
         fb.rate("condensation.cavallini_2009", **job)
-    assert fb.rate(["condensation.cavallini_2009", "friction.koyama_yonemoto_2006"], **job).dp_flags == 0
+    assert fb.rate(["condensation.cavallini_2009", "friction.goto_2001"], **job).dp_flags == 0
 
 
 def test_a_rectangular_port_takes_up_its_heat_on_all_four_sides():

@@ -8,7 +8,7 @@ from numpy import exp, hypot, log10, maximum, sqrt
 from fastboil.correlations.shared.groups import h_cooper
 from fastboil.correlations.void.bundle import feenstra_2000, feenstra_fractions
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import broken_where
+from fastboil.declarations.limits import broken_where, own_range
 from fastboil.declarations.method import Constant, Mixture, Range, confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
@@ -74,6 +74,9 @@ def _film_convection(flow: Flow, sat: Saturation, tube: Bundle) -> Value:
         "x, on plain tubes": _on("plain", Range(0.10, 0.87, lambda flow, sat, tube: flow.x)),
         "void, on Turbo-BII": _on("Turbo-BII", Range(0.16, 0.85, feenstra_2000.formula)),
         "p_r, on Turbo-BII": _on("Turbo-BII", Range(0.084, 0.2, lambda flow, sat, tube: sat.p_r)),
+        "q, on enhanced tubes": own_range(
+            2e3, 100e3, of=lambda flow, sat, tube: None if tube.surface == "plain" else flow.q
+        ),
         **_tested_with("plain", "R134a"),
         **_tested_with("low-fin", *_POOL_CURVES["low-fin"]),
         **_tested_with("Turbo-BII", *_POOL_CURVES["Turbo-BII"]),
@@ -96,10 +99,11 @@ def thome_robinson_2006(
     """One tube's pool boiling with the bundle's effect, for plain, low-fin and Turbo-BII HP tubes.
 
     All were fitted on 19 mm tubes at one pitch near 5 °C; the ranges of D, pitch and T_sat are those values
-    to their rounding. No range of G or q was found for the enhanced surfaces. On low fins the convective
-    term is about a fifth of the nucleate, where the source reports two thirds, so h may be 15 % low. There
-    is no dryout: with R123, Gorgy and Eckels (2013) saw a Turbo-BII bundle fall to plain-tube performance
-    above x = 0.5 at high load.
+    to their rounding. No range of G or q was found for the enhanced surfaces. Turbo-BII's curve is nearly
+    level, so beyond fastboil's own limits of q it is up to a hundred times a plain tube's, or below it. On
+    low fins the convective term is about a fifth of the nucleate, where the source reports two thirds, so h
+    may be 15 % low. There is no dryout: with R123, Gorgy and Eckels (2013) saw a Turbo-BII bundle fall to
+    plain-tube performance above x = 0.5 at high load.
     """
     h_nb = flow.nucleate(pool_coefficient * flow.q**pool_exponent)
     if tube.surface == "plain":

@@ -36,12 +36,15 @@ _STEINER_H_0 = {
     "boiling",
     reference="Shah (2022), Int. J. Refrigeration 137, 103",
     tubes=(Plain, Rectangular),
+    valid={"D": own_range(0.5e-3)},
     provenance=confirmed("Two independent public codes agree, and the ASHRAE Handbook has the term for CO2."),
 )
 def shah_2022(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     """Shah's chart correlation simplified, with a factor for small channels and a term for CO2.
 
-    It is for a wet wall, and falls to zero at x = 1. In horizontal flow it jumps at Fr_lo = 0.04.
+    It was published for mini and macro channels. The range of its data was not found, so the least diameter
+    is fastboil's own round figure. It is for a wet wall, and falls to zero at x = 1. In horizontal flow it
+    jumps at Fr_lo = 0.04.
     """
     h_l, boiling, Fr = h_liquid(flow, sat), Bo(flow, sat), Fr_lo(flow, sat)
     slow = False if flow.vertical else Fr < 0.04

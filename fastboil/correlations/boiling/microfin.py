@@ -53,6 +53,7 @@ def E_mf(G: Value) -> Value:
         "helix_angle": (0, 30),
         "n_fins": (-math.inf, 80),
         "fin_height": (-math.inf, 0.6e-3),
+        "p_r": own_range(high=0.25),
     },
     orientations=("horizontal",),
     fluid_kinds=("halocarbons",),
@@ -69,7 +70,9 @@ def thome_kattan_favrat_1997(flow: Flow, sat: Saturation, tube: Microfin) -> Val
 
     It was verified on one tube (11.9 mm, 70 fins, 18°, 0.25 mm) with R134a and R123; the geometric
     range is that of the author's 1991 model. It rises steadily with helix angle and fin count, whereas
-    Oh and Bergles (1998) measured their best results at 6° to 18°. E_mf climbs again above G = 500.
+    Oh and Bergles (1998) measured their best results at 6° to 18°. E_mf climbs again above G = 500. Below
+    that it falls as G rises, and it multiplies the nucleate term too. So at high pressure a faster flow gets
+    a much lower h, which is why fastboil limits p_r.
     """
     wet = flow.at(x=minimum(flow.x, X_DRYOUT_MICROFIN))
     q_true = flow.q * (math.pi * tube.D / tube.perimeter)
@@ -85,6 +88,10 @@ def thome_kattan_favrat_1997(flow: Flow, sat: Saturation, tube: Microfin) -> Val
     return where(flow.x > X_DRYOUT_MICROFIN, (1 - dry) * h_wet + dry * h_vapour, h_wet)
 
 
+def _flux_if_slow(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
+    return where(flow.G < 100, flow.q, math.inf)
+
+
 @correlation(
     "boiling",
     reference="Cavallini, Del Col, Doretti, Longo and Rossetto (1999), Heat and Technology 17(2)",
@@ -92,14 +99,17 @@ def thome_kattan_favrat_1997(flow: Flow, sat: Saturation, tube: Microfin) -> Val
     basis=FIN_TIP,
     orientations=("horizontal",),
     mixture=Mixture.THOME | Mixture.SILVER_BELL_GHALY,
-    valid={"helix_angle": (0, 30)},
+    valid={"helix_angle": (0, 30), "q, below G = 100": own_range(3e3, of=_flux_if_slow)},
+    falls_below_plain=True,
     provenance=one_source("The constants and limits are those in Purdue's ACMODEL (abahman/ACMODEL)."),
 )
 def cavallini_1999(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """Suppressed nucleate boiling plus convection that the fins' area and surface tension enhance.
 
     It has no dryout, so it overpredicts at high quality. Below G = 100 on the fin-tip diameter, convection
-    fades and the grooves' capillary flow takes over; h jumps there, and at G = 500.
+    fades and the grooves' capillary flow takes over; h jumps there, and at G = 500. The capillary term grows
+    without bound as q falls, until a slower flow gets a much higher h; that is why fastboil limits q there.
+    In fast flow at low pressure, with few or straight fins, it falls below a plain tube and is flagged.
     """
     G, x, D = flow.G, flow.x, flow.D
     slow, pace, sine = G < 100, minimum(G / 100, 1), sin(radians(minimum(tube.helix_angle, 30)))
@@ -199,6 +209,7 @@ def fujii_1993(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     tubes=Microfin,
     basis=TRUE_AREA,
     valid={"G": (70, 370), "x": (0.06, 0.8)},
+    falls_below_plain=True,
     orientations=("horizontal",),
     mixture=Mixture.OWN,
     provenance=one_source(
@@ -210,8 +221,9 @@ def fujii_1993(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
 def hamilton_2008(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """NIST's earlier fit, which sees the fins only through the area and the hydraulic diameter.
 
-    It ignores the helix angle, and no published geometric range was found. The mixture factor is the
-    simplified one of Kedzierski (2015), Science and Technology for the Built Environment 21, 207.
+    It ignores the helix angle, and no published geometric range was found. It falls below a plain tube, and
+    is flagged, at most points above a reduced pressure of 0.6 and at many below 0.05. The mixture factor is
+    the simplified one of Kedzierski (2015), Science and Technology for the Built Environment 21, 207.
     """
     x = flow.x
     Nu = (
@@ -232,22 +244,26 @@ def hamilton_2008(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     "boiling",
     reference=ROLLMANN_SPINDLER,
     tubes=Microfin,
-    valid=ROLLMANN_SPINDLER_RANGES | {"p_r": (0.03, 0.14), "Bo": own_range(1.41e-5)},
+    valid=ROLLMANN_SPINDLER_RANGES
+    | {"p_r": (0.03, 0.14), "Pr_l": own_range(2.9, 4), "Bo": own_range(1.41e-5)},
     fluids=("R407C",),
     mixture=Mixture.INCLUDED,
     orientations=("horizontal",),
     accuracy=(Accuracy("R407C", EGSIM, mad=9.8),),
     provenance=one_source(
         "The constants and ranges are those in EGSim. That h and q refer to the fin root is assumed: EGSim "
-        "has that diameter in Re and Nu, but refers h to the fin tips, which gives about 4 % less."
+        "has that diameter in Re and Nu, but refers h to the fin tips, which gives about 4 % less. EGSim "
+        "also lists diameters up to 11.98 mm, which are not counted as in range here."
     ),
 )
 def rollmann_spindler_2016(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """A fit to R407C in one tube of about 8.95 mm, in which the fins do not appear.
 
-    It has no value for Pr ≤ 2.283, which R32, CO2 and warm R410A reach, or for Bo ≤ 5.2e-6. Below
-    Bo = 1.41e-5 its dT falls as q rises, so that each dT has a second, false solution; that limit is
-    fastboil's own. It already holds R407C's mixture effect.
+    Do not use it for other fluids: it falls steeply with the liquid's Prandtl number, whose limits are those
+    of R407C over the published pressures. At 2.5 °C it gives about 1.7 times a plain tube for R407C, but only
+    1.1 times for R22, whose Pr is 2.7. It has no value for Pr ≤ 2.283, which R32, CO2 and warm R410A reach,
+    or for Bo ≤ 5.2e-6. Below Bo = 1.41e-5 its dT falls as q rises, so that each dT has a second, false
+    solution; that limit is fastboil's own. It already holds R407C's mixture effect.
     """
     m, flux = 0.71 - 3.7 / sat.Pr_l**2, log(Bo(flow, sat)) + 12.17
     Nu = 1.2 * m * Re_lo(flow, sat) ** (2 / 3) * flux * flow.x**m
@@ -264,7 +280,14 @@ def rollmann_spindler_2016(flow: Flow, sat: Saturation, tube: Microfin) -> Value
     orientations=("horizontal",),
     fluid_kinds=("halocarbons", "CO2"),
     annular=True,
-    accuracy=(Accuracy("R134a; from 9 to 17 % for R22, R410A, R407C and CO2", EGSIM, mad=16),),
+    accuracy=(
+        Accuracy(
+            "R134a; from 9 to 17 % for R22, R410A, R407C and CO2",
+            EGSIM,
+            mad=16,
+            doubt="fastboil takes another fin pitch than that source, and gives about 20 % less",
+        ),
+    ),
     provenance=one_source(
         "The constants and ranges are those in EGSim. The rib factor has the axial pitch by which it is "
         "defined; EGSim's circumferential pitch gives about 25 % more. That q and G refer to the true areas "

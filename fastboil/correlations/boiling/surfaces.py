@@ -65,7 +65,8 @@ def wang_2023(flow: Flow, sat: Saturation, tube: Textured, F_fl: Value, B: Value
     Each constant was fitted to six means over x = 0.2 to 0.8, at 6 °C in one size of tube; the ranges of
     D and T_sat are those single values with their measuring accuracy. The paper gives no inner diameter
     (11.48 mm is assumed). Its Eq. 7 refers h to the true area, but it gives no area ratios, so h is taken
-    here to refer to π D; it may be low by that ratio, which is 1.34 for the similar 1EHT surface.
+    here to refer to π D; it may be low by that ratio, which is 1.34 for the similar 1EHT surface. The
+    HB/D surface has B = 0.72, and so comes out below a plain tube without a flag.
     """
     if _is_grooved(tube):
         return B * h_kandlikar(flow, sat, F_fl, (25 * Fr_lo(flow, sat)) ** 0.3)
@@ -108,6 +109,7 @@ def _may_be_partly_dry(flow: Flow, sat: Saturation) -> Value:
         "q / highest pool_q": Range(high=1, of=lambda flow, sat, tube: flow.q / tube.pool_q[-1]),
         "vertical flow, or annular flow on Kattan's map": broken_where(_may_be_partly_dry),
     },
+    falls_below_plain=True,
     provenance=one_source("Read from Thome's account. It has no constants: the curve is the user's."),
 )
 def czikk_1981(flow: Flow, sat: Saturation, tube: Porous) -> Value:
@@ -115,6 +117,7 @@ def czikk_1981(flow: Flow, sat: Saturation, tube: Porous) -> Value:
 
     The curve is joined and extended by straight lines in log h against log q, and must be that of the
     fluid and pressure in use. A horizontal tube must be wet all round. It has no published geometric range.
+    It is flagged where the flow is so fast that a plain tube would do better than the curve.
     """
     q, h = tube.pool_curve
     slopes = diff(log(h)) / diff(log(q))

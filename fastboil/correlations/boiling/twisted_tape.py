@@ -49,7 +49,12 @@ def _fitted_r32_share(flow: Flow, sat: Saturation, tube: TwistedTape) -> Value:
     after_dryout=True,
     accuracy=(
         Accuracy("seven pure and azeotropic refrigerants", "the paper", within=(95, 25)),
-        Accuracy("R32 with R134a or R152a", "the paper", within=(95, 20)),
+        Accuracy(
+            "R32 with R134a or R152a",
+            "the paper",
+            within=(95, 20),
+            doubt="fastboil's reading of Eq. 10 is inferred",
+        ),
     ),
     provenance=from_paper(
         "Eq. 8 also agrees with Thome's Engineering Data Book III. That Eq. 10's \"Pr\" is the reduced "
@@ -61,7 +66,8 @@ def kedzierski_kim_1998(flow: Flow, sat: Saturation, tube: TwistedTape) -> Value
 
     The data began at about x = 0.12, after an expansion valve. At low quality h is nearly proportional
     to q, so that dT hardly fixes q: give q there. The authors found Eq. 8 within 15 % of data for a twist
-    ratio of 5.58 at x = 0.3 to 0.4, and further off at high heat flux.
+    ratio of 5.58 at x = 0.3 to 0.4, and further off at high heat flux. Above x = 0.5 it is often below a
+    plain tube, which they put down to partial dryout. That is not flagged.
     """
     x = flow.x
     Nu = (

@@ -12,12 +12,11 @@ from fastboil.correlations.friction.finned import (
     vapour_froude,
 )
 from fastboil.correlations.shared.groups import Re_l, Xtt, g, nusselt_film
-from fastboil.correlations.shared.sources import EGSIM
 from fastboil.correlations.void.in_tube import smith_1969
 from fastboil.correlations.void.slip import void_homogeneous
 from fastboil.declarations.basis import Basis
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.method import Accuracy, correlation, one_source, unconfirmed
+from fastboil.declarations.method import correlation, one_source, unconfirmed
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
 from fastboil.tubes import Microfin
@@ -45,11 +44,11 @@ def _h_free(flow: Flow, sat: Saturation, void: Value, offset: float) -> Value:
     "condensation",
     reference=KOYAMA_YONEMOTO,
     tubes=Microfin,
+    estimate_on=(Microfin,),
     basis=EQUAL_AREA,
     valid=KOYAMA_YONEMOTO_RANGES,
     orientations=("horizontal",),
-    accuracy=(Accuracy(data="R22, R134a and R123", source=EGSIM, mad=8),),
-    provenance=one_source(
+    provenance=unconfirmed(
         "The constants and ranges are those in EGSim, with four changes that no source confirms: the "
         "liquid's viscosity in the liquid's Reynolds number, where EGSim has the vapour's; the Fanning "
         "factor of friction.koyama_yonemoto_2006, where it has a Darcy factor; the fin's tip width, which it "
@@ -60,7 +59,9 @@ def _h_free(flow: Flow, sat: Saturation, void: Value, offset: float) -> Value:
 def koyama_yonemoto_2006(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """Shear from the authors' friction, and a film that the grooves drain, for R22, R134a and R123.
 
-    It grows without bound towards x = 1.
+    As it is read here, it hardly responds to the mass flux, whereas measured coefficients rise with it. So it
+    is too high in slow flow and too low in fast flow, and is always flagged as an estimate. It grows without
+    bound towards x = 1.
     """
     x, densities = flow.x, sat.rho_l / sat.rho_v
     shear = shear_koyama_yonemoto(flow, sat, tube) / (1 - x)

@@ -14,6 +14,7 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.declarations.basis import FIN_TIP
 from fastboil.declarations.flow import Flow
+from fastboil.declarations.limits import own_range
 from fastboil.declarations.method import Mixture, Range, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -28,8 +29,10 @@ _LOW_FIN = 0.04  # fin height over tip diameter, above which a fin is no microfi
     tubes=Microfin,
     basis=FIN_TIP,
     valid={
-        "tip_diameter": (5.95e-3, 15.87e-3),
-        "fin_height / tip_diameter": Range(0, _LOW_FIN, of=lambda flow, sat, tube: tube.fin_height / flow.D),
+        "tip_diameter": Range(5.95e-3, 15.87e-3, stands_for=("D",)),
+        "fin_height / tip_diameter": Range(
+            high=_LOW_FIN, of=lambda flow, sat, tube: tube.fin_height / flow.D, stands_for=("fin_height",)
+        ),
         "helix_angle": (0, 30),
         "G": (21, 919),
         "p_r": (0.028, 0.674),
@@ -61,6 +64,12 @@ def cavallini_2009(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     return C * (h_A**3 + h_D**3) ** (1 / 3)
 
 
+def _fin_factor(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
+    """What multiplies the plain tube of Cavallini and Zecchin (1974)."""
+    low_fin = tube.fin_height / flow.D >= _LOW_FIN
+    return Rx(tube) ** where(low_fin, 1.4, 2.0) * bond_froude(flow, sat, tube) ** where(low_fin, -0.08, -0.26)
+
+
 @correlation(
     "condensation",
     reference="Cavallini, Del Col, Doretti, Longo and Rossetto (2000), Int. J. Refrigeration 23, 4",
@@ -68,6 +77,7 @@ def cavallini_2009(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     basis=FIN_TIP,
     orientations=("horizontal",),
     mixture=Mixture.SILVER_BELL_GHALY,
+    valid={"h over that of a plain tube": own_range(0.9, of=_fin_factor)},
     annular=True,
     provenance=one_source(
         "The constants and the mixture correction are those in Purdue's ACMODEL (abahman/ACMODEL)."
@@ -76,8 +86,9 @@ def cavallini_2009(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
 def cavallini_2000(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """Annular condensation enhanced by the fins' area and surface tension; it needs no wall temperature.
 
-    It jumps to the low-fin exponents where the fin height reaches 0.04 of the tip diameter.
+    It jumps to the low-fin exponents where the fin height reaches 0.04 of the tip diameter. At low pressure,
+    in fast flow or with few fins it often falls below a plain tube, and is flagged there.
     """
-    low_fin = tube.fin_height / flow.D >= _LOW_FIN
-    fins = Rx(tube) ** where(low_fin, 1.4, 2.0) * bond_froude(flow, sat, tube) ** where(low_fin, -0.08, -0.26)
-    return 0.05 * Re_eq(flow, sat) ** 0.8 * sat.Pr_l ** (1 / 3) * fins * sat.k_l / flow.D
+    return (
+        0.05 * Re_eq(flow, sat) ** 0.8 * sat.Pr_l ** (1 / 3) * _fin_factor(flow, sat, tube) * sat.k_l / flow.D
+    )

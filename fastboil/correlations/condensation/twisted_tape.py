@@ -18,8 +18,16 @@ from fastboil.tubes import TwistedTape
     valid=KEDZIERSKI_KIM_RANGES | {"Ja": Range(0.007, 0.1)},
     orientations=("horizontal",),
     mixture=Mixture.INCLUDED,
+    falls_below_plain=True,
     fluid_kinds=("halocarbons", "hydrocarbons"),
-    accuracy=(Accuracy("pure, azeotropic and zeotropic refrigerants", "the paper", within=(95, 20)),),
+    accuracy=(
+        Accuracy(
+            "pure, azeotropic and zeotropic refrigerants",
+            "the paper",
+            within=(95, 20),
+            doubt="fastboil's reading of the equation is inferred",
+        ),
+    ),
     provenance=from_paper(
         'The copy that was read prints "Pr" three times. That the first is the Prandtl number and the others '
         "the reduced pressure is inferred, from Eq. 8 and from the trends that section 4.1 describes."
@@ -28,7 +36,8 @@ from fastboil.tubes import TwistedTape
 def kedzierski_kim_1998(flow: Flow, sat: Saturation, tube: TwistedTape) -> Value:
     """A fit to one tape with pure, azeotropic and zeotropic refrigerants alike.
 
-    The authors found that zeotropes need no mixture correction.
+    The authors found that zeotropes need no mixture correction. It is often below a plain tube, above all in
+    slow flow with a large dT, and is flagged where it is below half.
     """
     x = flow.x
     Nu = (

@@ -49,6 +49,11 @@ CARNAVOS_RANGES: dict[str, tuple[float, float] | Range] = {
     "flow area / (π D²/4)": Range(0.80, 0.97, of=lambda flow, sat, tube: _open_share(tube)),
 }
 VICENTE = "Vicente, García and Viedma (2004), Int. J. Heat Mass Transfer 47, 671"
+VICENTE_HIGHEST_RE = 90_000
+VICENTE_RANGES = {
+    "depth / D": Range(0.02, 0.06, of=lambda flow, sat, tube: tube.depth / tube.D, stands_for=("depth",)),
+    "pitch / D": Range(0.6, 1.2, of=lambda flow, sat, tube: tube.pitch / tube.D, stands_for=("pitch",)),
+}
 
 
 def _f_churchill(Re: Value, roughness: Value) -> Value:
@@ -111,8 +116,7 @@ def shear_koyama_yonemoto(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     basis=EQUAL_AREA,
     valid=KOYAMA_YONEMOTO_RANGES,
     orientations=("horizontal",),
-    accuracy=(Accuracy(data="R22, R134a and R123 condensing", source=EGSIM, mad=15),),
-    provenance=one_source(
+    provenance=unconfirmed(
         "The multiplier and ranges are those in EGSim. The vapour's friction factor is read as Carnavos's, "
         "times the equal-area diameter over the hydraulic one, and no source confirms that reading. EGSim "
         "lacks that ratio and divides by his factors for the fins, which gives less than a plain tube."
@@ -121,7 +125,8 @@ def shear_koyama_yonemoto(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
 def koyama_yonemoto_2006(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     """A multiplier on the vapour's friction in the finned tube, fitted to condensing R22, R134a and R123.
 
-    It falls to zero at x = 0, not to the liquid's gradient.
+    It falls to zero at x = 0, not to the liquid's gradient. It was 26 % low on the one set of measurements
+    that fastboil has met.
     """
     return 2 * (flow.G * shear_koyama_yonemoto(flow, sat, tube)) ** 2 / (sat.rho_v * flow.D)
 
@@ -206,7 +211,11 @@ def carnavos_1980(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     tubes=Microfin,
     single_phase=True,
     valid=one_phase_ranges(Re=(3000, 5e6), whose=FASTBOIL)
-    | {"2 fin_height / D": Range(0, 0.06, of=lambda flow, sat, tube: 2 * tube.fin_height / tube.D)},
+    | {
+        "2 fin_height / D": Range(
+            high=0.06, of=lambda flow, sat, tube: 2 * tube.fin_height / tube.D, stands_for=("fin_height",)
+        )
+    },
     provenance=one_source(
         "The constants are those in one public code. The smooth tube's factor, and its range of Re, are "
         "taken as Petukhov's."
@@ -235,16 +244,17 @@ def severity(tube: Corrugated) -> Value:
     reference=f"{VICENTE}; Int. Comm. Heat Mass Transfer 31, 651",
     tubes=Corrugated,
     single_phase=True,
-    valid=one_phase_ranges(Re=(0, math.inf), whose=FASTBOIL),
+    valid=one_phase_ranges(Re=(-math.inf, VICENTE_HIGHEST_RE)) | VICENTE_RANGES,
     provenance=one_source(
-        "The constants are those in pychemqt, which does not say whose friction factor they give. As "
-        "Darcy's it would be about a smooth tube's, so it is taken as Fanning's."
+        "The constants are those in pychemqt. The abstract of the paper on turbulent flow gives the ranges, "
+        "and says that the friction factor is Fanning's. The laminar fit is taken to have the same tubes."
     ),
 )
 def vicente_2004(flow: Flow, sat: Saturation, tube: Corrugated) -> Value:
     """Single-phase friction in a corrugated tube, by its severity depth² / (pitch D).
 
-    It jumps from the laminar fit to the turbulent one at Re = 2000.
+    It jumps from the laminar fit to the turbulent one at Re = 2000. The fits vanish with the severity, so
+    corrugations much shallower than the authors' get less friction than a smooth tube.
     """
     Re, phi = reynolds(flow, sat), severity(tube)
     return one_phase_gradient(

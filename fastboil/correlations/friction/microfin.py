@@ -26,7 +26,7 @@ def _pierre_boiling_number(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     tubes=(Plain, Microfin),
     basis=TRUE_AREA,
     valid={
-        "hydraulic_diameter": Range(4.3e-3, 11.1e-3),
+        "hydraulic_diameter": Range(4.3e-3, 11.1e-3, stands_for=("D",)),
         "G": (88, 620),
         "x": own_range(0, 1),
         "K_f": own_range(1, of=_pierre_boiling_number),

@@ -15,8 +15,15 @@ from fastboil.tubes import Annulus, Porous, Rectangular, Textured, TwistedTape
 TAKEN_AS_SMOOTH = (Textured, Porous, Rectangular, Annulus)  # as a smooth round tube of diameter D
 RIB_REFERENCE = "Ravigururajan and Bergles (1985; 1996, Exp. Thermal Fluid Sci. 13, 55)"
 RIB_RANGES = {
-    "rib height / D": Range(0.01, 0.2, of=lambda flow, sat, tube: rib_height_over_D(tube)),
-    "axial pitch / D": Range(0.1, 7, of=lambda flow, sat, tube: tube.axial_pitch / tube.D),
+    "rib height / D": Range(
+        0.01,
+        0.2,
+        of=lambda flow, sat, tube: rib_height_over_D(tube),
+        stands_for=("fin_height", "depth", "area_ratio"),
+    ),
+    "axial pitch / D": Range(
+        0.1, 7, of=lambda flow, sat, tube: tube.axial_pitch / tube.D, stands_for=("n_fins", "pitch")
+    ),
     "helix_angle": Range(27, 90),
 }
 TAPE_REFERENCE = "Manglik and Bergles (1993), J. Heat Transfer 115, 881 and 890"
@@ -41,7 +48,7 @@ def one_phase_ranges(
 ) -> dict[str, Range]:
     ranges = {
         "x = 0 or x = 1": broken_where(lambda flow, sat: (flow.x > 0) & (flow.x < 1)),
-        "Re": Range(*Re, of=lambda flow, sat, tube: reynolds(flow, sat), whose=whose),
+        "Re": Range(*Re, of=lambda flow, sat, tube: reynolds(flow, sat), whose=whose, stands_for=("G",)),
     }
     return ranges | (
         {"Pr": Range(*Pr, of=lambda flow, sat, tube: prandtl(flow, sat), whose=whose)} if Pr else {}
