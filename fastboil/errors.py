@@ -77,7 +77,13 @@ def records_warnings(job: Callable[_Arguments, _Result]) -> Callable[_Arguments,
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """A sentence offering the nearest choices, with a leading space; empty if none is near."""
+    """A sentence offering the nearest choices, with a leading space; empty if none is near.
+
+    A word that is itself a choice was refused for another reason than its spelling, so nothing is offered.
+    """
+    choices = list(choices)
+    if isinstance(word, str) and word in choices:
+        return ""
     by_folded = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(str(word)[:200].casefold(), by_folded, n=3, cutoff=0.6)
     return f" Did you mean {' or '.join(repr(by_folded[name]) for name in near)}?" if near else ""

@@ -96,6 +96,8 @@ def check_output(path: PathLike, overwrite: bool) -> Path:
         raise InputError(f"Cannot write {target}: the folder {target.parent} does not exist.")
     if _is_input(target):
         raise InputError(f"{target} is an input of this job. Choose another name for the output.")
+    if target.is_dir() and target.suffix.lower() != ".zarr":  # overwriting would not help
+        raise InputError(f"Cannot write the file {target}: it is a folder. Choose another name.")
     if os.path.lexists(target) and not overwrite:
         raise InputError(
             f"{target} already exists. Choose another name, or replace it with --overwrite "
@@ -111,8 +113,6 @@ def atomic_output(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
     A file that is replaced passes on its permissions. A finished file that cannot take its name is kept.
     """
     named = check_output(path, overwrite)
-    if named.is_dir():
-        raise InputError(f"Cannot write the file {named}: it is a folder.")
     target = named.resolve()  # replace the file that a link names, and keep the link
     stem = f"{target.stem[:50]}.{uuid.uuid4().hex[:8]}"  # 50 letters of any script fit in a file's name
     # netCDF on Windows takes only the letters of the system's code page.

@@ -35,10 +35,10 @@ def holds_designs(result: xr.Dataset) -> bool:
     return "flags" in result
 
 
-def lazy_rating(methods: Any, *, fluid: Any, tube: Any, **inputs: Any) -> xr.Dataset:
+def lazy_rating(methods: Any, *, fluid: Any, tube: Any, chunks: Any = None, **inputs: Any) -> xr.Dataset:
     """Of tubes or of bundles."""
     tube, tubes = listed_tubes(tube)
-    return Rating(Request(methods, tubes, inputs), fluid, tube).lazy()
+    return Rating(Request(methods, tubes, inputs), fluid, tube, chunks).lazy()
 
 
 def origins(result: xr.Dataset, known_only: bool = False) -> list[Origin]:

@@ -34,8 +34,11 @@ def check_cluster_arguments(args: argparse.Namespace) -> None:
 
 
 @contextmanager
-def on_cluster(args: argparse.Namespace) -> Iterator[None]:
-    """Make the chosen cluster dask's current scheduler. One that was started here is stopped afterwards."""
+def on_cluster(args: argparse.Namespace, chunk_size: int) -> Iterator[None]:
+    """Make the chosen cluster dask's current scheduler. One that was started here is stopped afterwards.
+
+    `chunk_size` is the number of points or designs in the job's largest chunk.
+    """
     if args.workers is None and args.scheduler is None:
         yield
         return
@@ -72,7 +75,7 @@ def on_cluster(args: argparse.Namespace) -> Iterator[None]:
         except KilledWorker:
             raise InputError(
                 "Workers kept dying on one chunk, most likely for lack of memory. Use fewer workers, or "
-                "smaller chunks (chunks = 1000000 in the spec)."
+                f"smaller chunks (chunks = {max(chunk_size // 4, 1)} in the spec)."
             ) from None
 
 

@@ -54,6 +54,7 @@ def carry_out(
     from fastboil.plots import plot
     from fastboil.storage.contents import fingerprint
     from fastboil.storage.saving import save
+    from fastboil.sweeps.blocks import usual_chunk
 
     outputs = read_outputs(args, spec.files)
     drawing, section = plot_options(spec, outputs.units), spec.section("best")
@@ -64,7 +65,8 @@ def carry_out(
 
     print(printable(heading), flush=True)
     result, summary, progress = ds, None, bool(ds.chunks) and not args.no_progress
-    with on_cluster(args):
+    chunk_size = max(math.prod(usual_chunk(each.variable).values()) for each in ds.values())
+    with on_cluster(args, chunk_size):
         started = time.perf_counter()
         if section and ranked:
             with section.located(), _ranking_progress(progress):

@@ -79,7 +79,7 @@ def read_request(args: argparse.Namespace, own_keys: Collection[str] = ()) -> Me
     request.methods = [name.strip() for word in args.method for name in word.split(",")] or request.methods
     if not request.methods:
         raise InputError(
-            "Name a method or a family with -m, as in `-m boiling.shah_1982`. `fastboil methods` lists them."
+            "Name a method with -m, as in `-m boiling.shah_1982`. `fastboil methods` lists them."
         )
     arguments = request.arguments
     for name, value in pairs("--set", args.inputs):

@@ -84,7 +84,7 @@ class Outputs:
         print(printable(f"Wrote {self.picture}."))
 
 
-def read_outputs(args: argparse.Namespace, inputs: Iterable[PathLike] = ()) -> Outputs:
+def read_outputs(args: argparse.Namespace, inputs: Iterable[PathLike]) -> Outputs:
     """The output paths, with their endings and folders checked. None of them may be one of `inputs`.
 
     Whether they exist is left to `Outputs.check`, or to `check_picture` and the result's writer.
@@ -95,8 +95,6 @@ def read_outputs(args: argparse.Namespace, inputs: Iterable[PathLike] = ()) -> O
     result = None if args.output is None else _checked(args.output, args.output_suffixes)
     wanted = getattr(args, "plot", None)
     if wanted is True:
-        if result is None and not sources:
-            raise InputError("Name the picture, as in --plot picture.png.")
         wanted = (result or Path(sources[0].name)).with_suffix(".png")
     picture = None if wanted is None else _checked(wanted, PICTURE_SUFFIXES)
     return Outputs(result, picture, args.overwrite, getattr(args, "display_units", None))
@@ -106,8 +104,6 @@ def _checked(path: PathLike, suffixes: Sequence[str]) -> Path:
     target = check_output(path, overwrite=True)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {str(path)!r}: end its name in {' or '.join(suffixes)}.")
-    if target.is_dir() and target.suffix.lower() != ".zarr":
-        raise InputError(f"Cannot write the file {target}: it is a folder.")
     if not target.exists():
         try:
             make_writable_folder(target.parent)

@@ -50,9 +50,8 @@ def read_point(args: argparse.Namespace) -> "Spec":
         table = {key: value for key, value in found.items() if key not in _OF_A_SWEEP}
     if names:
         table["methods"] = [name.strip() for word in names for name in word.split(",")]
-    fields = {
-        name: typed.pop(name) for name in (*(each.name for each in GEOMETRY), "surface") if name in typed
-    }
+    of_the_tube = (*(each.name for each in GEOMETRY), "surface", "kind", "name")
+    fields = {name: typed.pop(name) for name in of_the_tube if name in typed}
     tube: Any = typed.pop("tube", None) or table.get("tube", "Plain")
     if isinstance(tube, str):
         tube = {"kind" if kind_named(tube) else "name": tube}

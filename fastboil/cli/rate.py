@@ -86,7 +86,7 @@ def rating_of(spec: "Spec", lazy: bool = True, profiles: bool = False) -> "xr.Da
                 spec.methods, lazy=lazy, profiles=profiles, chunks=spec.chunks if lazy else None, **inputs
             )
         return (
-            lazy_rating(spec.methods, **inputs)
+            lazy_rating(spec.methods, chunks=spec.chunks, **inputs)
             if lazy
             else rate_bundle(spec.methods, profiles=profiles, **inputs)
         )

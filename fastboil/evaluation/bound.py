@@ -262,7 +262,9 @@ class Bound:
         for candidate in candidates:
             if candidate is not None and candidate.suits(self.tube):
                 return candidate
-        raise NotApplicable("it needs a heat-transfer method to relate q and dT. Name one with q_from.")
+        raise NotApplicable(
+            "it needs a heat-transfer method to relate q and dT. Name one with q_from; it must suit the tube."
+        )
 
 
 def _either(steep: Value, vertical: Value, level: Value) -> Value:

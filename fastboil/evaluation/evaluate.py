@@ -112,7 +112,7 @@ def evaluate(
 
 def model_and_numbers(method: Any, fluid: Any, tube: Any, inputs: Any) -> tuple[PointModel, dict[str, Any]]:
     """The model that the arguments of `evaluate` ask for, and its inputs in SI. It consumes `inputs`."""
-    chosen = one_method(method)
+    chosen = one_method(method, " Or use sweep for them all.")
     if not chosen.suits(require_tube(tube)):
         require_suited(chosen, [tube])
     if type(fluid) is not str:

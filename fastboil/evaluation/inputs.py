@@ -12,6 +12,7 @@ from fastboil.evaluation.selection import one_method
 from fastboil.fluids import PROPERTY_INPUTS, Fluid
 from fastboil.quantities import CONDITIONS, CONSTANTS, GEOMETRY, MULTIPLIERS, QUANTITIES, Quantity
 from fastboil.tubes import Tube
+from fastboil.tubes.named import tube as named_tube
 from fastboil.units.conversion import require_same_index, to_si
 
 CONDITION_NAMES = tuple(quantity.name for quantity in CONDITIONS)
@@ -69,8 +70,15 @@ def inputs_of(method: Method, options: Options) -> set[str]:
 
 def require_tube(tube: Any) -> Tube:
     if not isinstance(tube, Tube):
-        hint = f" A named tube is fastboil.tube({tube!r})." if isinstance(tube, str) else ""
-        hint += " For several, use sweep." * isinstance(tube, list | tuple)
+        hint = ""
+        if isinstance(tube, str):
+            try:
+                named_tube(tube)
+                hint = f" A named tube is fastboil.tube({tube!r})."
+            except InputError as unknown:
+                hint = f" {unknown}"
+        elif isinstance(tube, list | tuple):
+            hint = " For several, use sweep."
         raise InputError(f"tube must be one geometry, such as Plain(D=8e-3); got {tube!r}.{hint}")
     return tube
 

@@ -29,7 +29,8 @@ def warn_of_q_source(models: Sequence[PointModel]) -> None:
     names = list(dict.fromkeys(model.method.name for model in models))
     sources = " and ".join(dict.fromkeys(model.q_from.name for model in models if model.q_from))
     needs = "needs" if len(names) == 1 else "need"
-    warn(f"{', '.join(names)} {needs} q, which is taken from dT by {sources}. Choose with q_from.")
+    advice = "Choose with q_from, among the methods that suit the tube."
+    warn(f"{', '.join(names)} {needs} q, which is taken from dT by {sources}. {advice}")
 
 
 @lru_cache(maxsize=256)

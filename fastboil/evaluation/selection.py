@@ -27,8 +27,8 @@ def names_a_fit(text: str) -> bool:
     return text.lower().endswith(".toml")
 
 
-def one_method(spec: Any) -> Method:
-    """A Method, its name, or the path of a saved fit."""
+def one_method(spec: Any, for_a_family: str = "") -> Method:
+    """A Method, its name, or the path of a saved fit. `for_a_family` is the caller's own further advice."""
     if isinstance(spec, Method):
         return spec
     if names_a_fit(spec) if isinstance(spec, str) else isinstance(spec, os.PathLike):
@@ -36,7 +36,10 @@ def one_method(spec: Any) -> Method:
     if not isinstance(spec, str):
         raise InputError(f"A method is a name such as 'boiling.cavallini_1999'; got {spec!r}.")
     if spec in VARIABLE_OF_FAMILY:
-        raise InputError(f"{spec!r} is a family. Name one of its methods here, or use sweep for them all.")
+        raise InputError(
+            f"{spec!r} is a family. Name one of its methods; `fastboil methods {spec}` lists them."
+            + for_a_family
+        )
     return find_method(spec)
 
 

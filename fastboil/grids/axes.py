@@ -120,6 +120,8 @@ def _read_fluid(spec: Any) -> tuple[Fluid, str]:
 
 
 def _read_tube(tube: Any) -> tuple[Tube, str]:
+    if isinstance(tube, list | tuple):
+        raise InputError("tube has a list inside its list. Give one flat list of tubes.")
     return require_tube(tube), tube.label
 
 
@@ -167,7 +169,8 @@ def _category(
             earlier.append(item)
         elif dim == name:
             raise InputError(
-                f"{name} lists {label} twice. A column of a table of cases is given as a DataArray."
+                f"{name} lists {label} twice. List it once, or give a column of a table of cases as a "
+                "DataArray ([cases] in a spec)."
             )
         if number := earlier.index(item):
             labels[position] = f"{label} #{number + 1}"

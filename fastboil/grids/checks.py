@@ -109,7 +109,7 @@ def warn_of_fixed_area(grid: Grid) -> None:
     if fins and fixed and "area_ratio" not in grid.fields:
         warn(
             f"The area_ratio of {fixed[0]} is given, so its area does not change with {' or '.join(fins)}. "
-            "Without area_ratio, the area follows from the fins.",
+            "For an area that follows the fins, give the tube by its kind and sizes, without area_ratio.",
             NoEffectWarning,
         )
 

@@ -7,6 +7,7 @@ from fastboil.errors import InputError
 from fastboil.memory import free_memory
 
 BYTES_WITHOUT_CHECK = 2**28
+SMALLER_RESULTS = "a selection, the best designs (best), or a sweep's mean over quality (quality_mean)"
 
 
 def in_units(size: float) -> str:
@@ -28,6 +29,6 @@ def require_disk(size: int, path: Path, reclaimed: int = 0) -> None:
     free = shutil.disk_usage(path if path.is_dir() else path.parent).free + reclaimed
     if size > free:
         raise InputError(
-            f"{path} would take {in_units(size)} of disk, and {in_units(free)} is free there. Save a "
-            "reduction (quality_mean, best) or a selection, use fewer values, or choose another disk."
+            f"{path} would take {in_units(size)} of disk, and {in_units(free)} is free there. Use fewer "
+            f"values, choose another disk, or save less: {SMALLER_RESULTS}."
         )

@@ -39,7 +39,8 @@ class Tolerance(NamedTuple):
 def read_tolerances(given: Any, known: Mapping[str, Quantity]) -> dict[str, Tolerance]:
     if not isinstance(given, Mapping) or not given:
         raise InputError(
-            f"tolerances are given by name, as in {{'fin_height': '10 %'}}; got {reprlib.repr(given)}."
+            "tolerances are given by name, as in {'fin_height': '10 %'} "
+            f'({{fin_height = "10 %"}} in a spec); got {reprlib.repr(given)}.'
         )
     tolerances = {}
     for name, size in given.items():

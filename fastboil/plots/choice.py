@@ -28,7 +28,7 @@ from fastboil.plots.subject import (
     usual_variables,
 )
 from fastboil.storage.opening import open_result
-from fastboil.sweeps.blocks import require_dataset
+from fastboil.sweeps.blocks import is_method_axis, require_dataset
 from fastboil.units.display import UnitSystem, unit_system
 
 if TYPE_CHECKING:
@@ -109,7 +109,12 @@ def plot(
     if made_by == "optimum":
         return _of_optimum(ds, units)
 
-    require_known("axis", [*at, *listed_names(over)], [str(dim) for dim in ds.dims])
+    axes = [str(dim) for dim in ds.dims]
+    require_known("axis", list(at), axes)
+    unknown = [name for name in listed_names(over) if name not in axes]
+    require_known(
+        "axis", unknown, [dim for dim in axes if not is_method_axis(dim)]
+    )  # those that can be drawn
     if both := at.keys() & set(listed_names(over)):
         raise InputError(f"{both.pop()} cannot be both drawn (over) and held (at).")
     if not all(ds.sizes.values()):

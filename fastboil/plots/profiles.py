@@ -59,7 +59,10 @@ def plot_profiles(ds: xr.Dataset, names: Sequence[str], at: Mapping[str, Any], u
         if one[names[0]].notnull().any()
     ]
     if not lines:
-        raise InputError("No design here has a profile: see the rating's flags, or choose another with `at`.")
+        raise InputError(
+            "No design here has a profile: see the rating's flags, or choose another with "
+            "at (--at in a command)."
+        )
 
     columns = min(2, len(names))
     figure, grid = new_figure(math.ceil(len(names) / columns), columns, panel=(5.4, 3.7), sharex=True)
@@ -102,7 +105,9 @@ def plot_path(ds: xr.Dataset, at: Mapping[str, Any], units: UnitSystem) -> "Figu
     rated = (pair for pair in view.by_method(part, "q_mean") if pair[1]["q_mean"].notnull())
     rated_by, one = next(rated, ([], None)) if is_rating else ([], part)
     if one is None:
-        raise InputError("This design has no outlet state: see its flags, or choose another with `at`.")
+        raise InputError(
+            "This design has no outlet state: see its flags, or choose another with at (--at in a command)."
+        )
 
     methods = [str(name) for name in view.request_of(ds).get("methods", ())]
     condenses = any(name.startswith("condensation.") for name in methods)

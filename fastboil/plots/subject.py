@@ -27,7 +27,9 @@ _FIRST_ON_A_MAP = ("helix_angle", "n_fins", *(quantity.name for quantity in GEOM
 
 def read_at(at: Any) -> dict[str, Any]:
     if not isinstance(at, Mapping | None):
-        raise InputError(f"at gives a value for each axis to hold, as in {{'G': 300}}; got {at!r}.")
+        raise InputError(
+            f"at gives a value for each axis to hold, as in {{'G': 300}} ({{G = 300}} in a spec); got {at!r}."
+        )
     return dict(at or {})
 
 

@@ -136,7 +136,8 @@ def position_of(ds: xr.Dataset, dim: str, value: Any) -> int:
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     slack = 1e-9 * max(abs(low), abs(high))
     if np.ndim(number) or not low - slack <= number <= high + slack:
-        raise InputError(f"Cannot hold {dim} at {value!r}: give one value from {low:g} to {high:g}.")
+        span = f"from {low:.10g} to {high:.10g}{'' if unit == '1' else f' {unit}'}"  # within the slack
+        raise InputError(f"Cannot hold {dim} at {value!r}: give one value {span}.")
     return int(np.nanargmin(np.abs(values - number)))
 
 

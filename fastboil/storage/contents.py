@@ -66,11 +66,15 @@ def batches_of(ds: xr.Dataset) -> list[WriteBatch]:
     for name in sorted(ds.data_vars, key=is_flags):
         if ds.variables[name].dtype.kind in "fiu" and ds.variables[name].size:
             by_dims.setdefault(ds.variables[name].dims, []).append(str(name))
-    batches = [
+    return [
         WriteBatch(tuple(names), dims, first.shape, tuple(usual_chunk(first).values()))
         for dims, names in by_dims.items()
         for first in [ds.variables[names[0]]]
     ]
+
+
+def batches_to_write(ds: xr.Dataset) -> list[WriteBatch]:
+    batches = batches_of(ds)
     largest = max((batch.bytes_in_chunk(ds) for batch in batches), default=0)
     require_memory(_CHUNKS_IN_FLIGHT * largest, "Writing chunks of this size", "Choose smaller chunks.")
     return batches

@@ -136,6 +136,11 @@ class Journal:
             file.write("\n" + json.dumps(line))  # the break first ends a torn line
 
     @property
+    def can_resume(self) -> bool:
+        """Without a fingerprint, a later run cannot tell that it has the same dataset."""
+        return self.version == STORE_VERSION and self.fingerprint is not None
+
+    @property
     def bytes_in_chunks(self) -> int:
         return sum(sum(entry["sizes"].values()) for entry in self.entries.values())
 

@@ -16,6 +16,7 @@ from fastboil.storage.contents import (
     Summary,
     WriteBatch,
     batches_of,
+    batches_to_write,
     fingerprint,
     frame_of,
 )
@@ -45,7 +46,7 @@ def has_its_checksum(found: xr.Dataset) -> bool:
 
 
 def save_netcdf(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) -> Summary:
-    batches, tally, identity = batches_of(ds), InRangeCounts(ds), fingerprint(ds)
+    batches, tally, identity = batches_to_write(ds), InRangeCounts(ds), fingerprint(ds)
     total = sum(count_chunks(batch.shape, batch.chunk) for batch in batches)
     if not overwrite and identity and (counts := _earlier_counts(ds, path, identity)) is not None:
         tally.good.update(counts)

@@ -74,10 +74,18 @@ def _damage_explained(source: Path) -> Iterator[None]:
     except PermissionError as error:
         raise InputError(f"Cannot read {source}: {error.strerror}.") from None
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
-        remedy = _RERUN if "checksum" in str(error) else _REPLACE
         raise InputError(
-            f"{source} is damaged, or is not a result that fastboil saved ({error}). {remedy}"
+            f"{source} is damaged, or is not a result that fastboil saved ({error}). {_remedy(source, error)}"
         ) from None
+
+
+def _remedy(source: Path, error: Exception) -> str:
+    if not source.is_dir() and source.suffix.lower() != ".zarr":
+        return _REPLACE
+    journal = Journal.read(source)
+    if journal is None:  # `save` replaces no folder that it did not make
+        return "Make it again under another name."
+    return _RERUN if journal.can_resume and "checksum" in str(error) else _REPLACE
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +159,9 @@ def _as_saved(ds: xr.Dataset, order: Sequence[str]) -> xr.Dataset:
 def _require_whole(journal: Journal) -> None:
     store, status = journal.store, status_of(journal.store)
     if status != FINISHED and not (status == EDITED and journal.entries):
-        remedy = "Run the command that began it again, and it will resume."
+        remedy = (
+            "Run the command that began it again, and it will resume." if journal.can_resume else _REPLACE
+        )
         if journal.version < STORE_VERSION:
             remedy = f"An earlier version of fastboil began it, and only that can finish it. {_REPLACE}"
         raise InputError(f"{store} is unfinished. {remedy}")
@@ -181,5 +191,5 @@ def _require_chunk_files(ds: xr.Dataset, journal: Journal) -> None:
 
 
 def _loss(journal: Journal, what: str) -> InputError:
-    remedy = _RERUN if journal.version == STORE_VERSION else _REPLACE
+    remedy = _RERUN if journal.can_resume else _REPLACE
     return InputError(f"{journal.store} has lost {what}, or they are damaged. {remedy}")

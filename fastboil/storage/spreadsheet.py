@@ -11,6 +11,7 @@ import xarray as xr
 
 from fastboil.errors import InputError
 from fastboil.files import atomic_output, check_output
+from fastboil.grids.room import SMALLER_RESULTS
 from fastboil.storage.contents import InRangeCounts, Progress, Summary
 from fastboil.sweeps.blocks import aligned, is_flags, is_method_axis
 from fastboil.tabular import header_with_unit
@@ -61,7 +62,7 @@ def _require_fit(parts: Sequence[xr.Dataset]) -> None:
         raise InputError(
             f"{rows:,} rows and {cells:,} cells are too many for an xlsx file, which is limited to "
             f"{SHEET_ROWS - 1:,} rows of {SHEET_COLUMNS:,} columns, and {MOST_WORKBOOK_CELLS:,} cells. "
-            "Save as .nc or .zarr, or save a reduction (quality_mean, best) or a selection."
+            f"Save as .nc or .zarr, or save less: {SMALLER_RESULTS}."
         )
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 from fastboil.errors import InputError
 from fastboil.files import atomic_output, check_output
-from fastboil.grids.room import require_disk
+from fastboil.grids.room import SMALLER_RESULTS, require_disk
 from fastboil.storage.contents import InRangeCounts, Progress, Summary
 from fastboil.storage.csv_reading import reads_as_value
 from fastboil.sweeps.blocks import is_method_axis, read_blocks
@@ -41,8 +41,8 @@ def save_csv(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) ->
     if rows > MOST_ROWS or rows * len(headers) > MOST_CELLS:
         raise InputError(
             f"{rows:,} rows of {len(headers)} columns are too many for a CSV file, which is limited to "
-            f"{MOST_ROWS:,} rows and {MOST_CELLS:,} cells. Save as .zarr or .nc, or save a reduction "
-            "(quality_mean, best) or a selection."
+            f"{MOST_ROWS:,} rows and {MOST_CELLS:,} cells. Save as .zarr or .nc, or save less: "
+            f"{SMALLER_RESULTS}."
         )
     require_disk(rows * len(headers) * _BYTES_IN_CELL, path)
 

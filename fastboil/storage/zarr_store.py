@@ -30,7 +30,7 @@ from fastboil.storage.contents import (
     Progress,
     Summary,
     WriteBatch,
-    batches_of,
+    batches_to_write,
     fingerprint,
     frame_of,
 )
@@ -75,14 +75,14 @@ def save_store(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) 
     with _locked(path):
         if _last_change(path) != seen:  # another run has come between
             plan = _plan(ds, path, identity, overwrite)
-        with _explained(path):
+        with _explained(path, identity):
             journal = _prepare(ds, path, identity, plan)
         total, reused = _total(plan.batches), _count_earlier(journal, tally)
         progress(reused, total)
         for number, batch in enumerate(plan.batches):
             for _ in _write_missing(ds, number, batch, journal, tally):
                 progress(len(journal.entries), total)
-        with _explained(path):
+        with _explained(path, identity):
             _set_status(path, FINISHED)
     return tally.summary(path, total, reused)
 
@@ -106,7 +106,7 @@ def _count_earlier(journal: Journal, tally: InRangeCounts) -> int:
 
 
 def _plan(ds: xr.Dataset, path: Path, identity: str | None, overwrite: bool) -> _StorePlan:
-    plan = _StorePlan(batches_of(ds), Journal.read(path))
+    plan = _StorePlan(batches_to_write(ds), Journal.read(path))
     if plan.earlier is not None:
         plan = _judged(plan.batches, plan.earlier, identity, overwrite)
     elif os.path.lexists(path) and not _is_empty_folder(path):
@@ -235,12 +235,18 @@ def _locked(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _explained(path: Path, identity: str | None) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        remedy = "make room, and " * (error.errno in NO_ROOM)
-        advice = f"Its finished chunks are kept: {remedy}run the same command to resume"
+        first = "make room, and " if error.errno in NO_ROOM else ""
+        if identity is None:
+            advice = (
+                f"A modified dataset cannot resume: {first}save it again with --overwrite "
+                "(overwrite=True in Python)"
+            )
+        else:
+            advice = f"Its finished chunks are kept: {first}run the same command to resume"
         raise OSError(error.errno, f"Could not write {path}: {error.strerror or error}. {advice}") from None
 
 
@@ -315,7 +321,7 @@ def _write_missing(
             leftover.unlink()
     for (at, where), blocks in zip(missing.items(), batch.read(ds, list(missing.values())), strict=True):
         files = _chunk_files(batch, where)
-        with _explained(path):
+        with _explained(path, journal.fingerprint):
             for name in reversed(files):  # zarr would read a damaged one, to write a short last chunk
                 (path / name).unlink(missing_ok=True)
             for name, block in blocks.items():  # flags come last, so that a 0 always has its value

@@ -80,7 +80,8 @@ def _read(dims: Sequence[str], shape: Sequence[int], chunks: Any) -> tuple[int, 
         return int(chunks), {}
     if not isinstance(chunks, Mapping):
         raise InputError(
-            f"chunks is the most points in a chunk, or lengths by axis such as {{'G': 10}}; got {chunks!r}."
+            f"chunks is the most points in a chunk, or lengths by axis such as {{'G': 10}} "
+            f"({{G = 10}} in a spec); got {chunks!r}."
         )
     fixed = {}
     for dim, length in chunks.items():

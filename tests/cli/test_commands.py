@@ -188,7 +188,7 @@ def test_workers_and_a_scheduler_give_the_same_values_and_listen_on_loopback_alo
     from distributed import get_client
 
     fastboil("sweep", "spec.toml", "-o", "threads.nc")
-    with cluster.on_cluster(Namespace(workers=1, scheduler=None)):
+    with cluster.on_cluster(Namespace(workers=1, scheduler=None), chunk_size=100):
         client = get_client()
         own = [psutil.Process(), *psutil.Process().children(recursive=True)]
         assert {c.laddr.ip for p in own for c in p.net_connections() if c.status == "LISTEN"} == {"127.0.0.1"}

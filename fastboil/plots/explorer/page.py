@@ -127,7 +127,7 @@ def _make_page(whole: xr.Dataset, plan: Arrangement, units: UnitSystem, max_mega
         if all(fewer[dim].size == ds.sizes[dim] for dim in fewer):
             raise InputError(
                 f"The result does not fit in {max_megabytes:g} MB, even with two values on each axis. "
-                "Name fewer variables, select a part of it, or raise max_megabytes."
+                "Name fewer variables, or raise max_megabytes (--max-megabytes in a command)."
             )
         ds, kept = ds.isel(fewer), {dim: kept[dim][fewer[dim]] for dim in kept}
 
