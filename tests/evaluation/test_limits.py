@@ -9,6 +9,8 @@ import pytest
 import fastboil as fb
 from fastboil.correlations.regime.transitions import dryout_qualities_wojtan
 from fastboil.correlations.shared import crisis
+from fastboil.correlations.shared.groups import Co, h_cooper, h_liquid
+from fastboil.correlations.shared.plain_tube import h_plain_boiling
 from fastboil.declarations.flow import Flow
 from fastboil.declarations.fluid_kinds import kind_of_fluid
 from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, USER
@@ -135,6 +137,14 @@ def test_a_viscous_liquid_is_judged_by_its_prandtl_number():
 def test_a_published_ratio_or_diameter_replaces_the_envelope_of_what_it_bounds():
     largest = fb.Microfin(16.7e-3, 0.5e-3, 60, 18, 50)  # 15.7 mm at the tips, with fins of 0.032 of that
     assert run("condensation.cavallini_2009", **WARM, tube=largest)[1] == 0
+
+
+def test_the_quick_plain_tube_is_cooper_or_shahs_convection():
+    """Identity with the usual forms; the first point is nucleate, and the second convective."""
+    sat = get_fluid("R134a").at(T_sat=278.15)
+    flow = Flow(8e-3, {"G": np.array([100.0, 500.0]), "x": 0.4, "q": 1e4})
+    nucleate, convective = h_cooper(flow.q, sat), 1.8 * Co(flow, sat) ** -0.8 * h_liquid(flow, sat)
+    np.testing.assert_allclose(h_plain_boiling(flow, sat), [nucleate, convective[1]])
 
 
 def test_finned_friction_is_held_against_the_catalogues_plain_tube():

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from numpy import hypot, maximum
 
-from fastboil.correlations.shared.groups import PHI_cavallini, h_all_liquid, h_cooper, h_film_cavallini
+from fastboil.correlations.shared.groups import Bo, PHI_cavallini, h_all_liquid, h_cooper, h_film_cavallini
 from fastboil.correlations.shared.mixtures import silver_bell_ghaly, thome_factor
 from fastboil.declarations.flow import Flow
 from fastboil.engine import Value
@@ -18,10 +18,11 @@ from fastboil.fluids import Saturation
 def h_plain_boiling(flow: Flow, sat: Saturation) -> Value:
     """The larger of Cooper's nucleate boiling and Shah's (1982) convective boiling, 1.8 Co^-0.8 h_l."""
     flow = replace(flow, swirl=1.0)
-    h_nb = h_cooper(flow.q, sat)
-    h_cb = (
-        1.8 * flow.x**0.64 * (1 - flow.x) ** 0.16 * (sat.rho_l / sat.rho_v) ** 0.4 * h_all_liquid(flow, sat)
-    )
+    G, x = flow.G, flow.x
+    # In powers of G, Bo and (1 - x) / x, whose logarithms a boiling kernel has already.
+    h_nb = h_cooper(sat.h_lv, sat) * G**0.67 * Bo(flow, sat) ** 0.67
+    h_lo = h_all_liquid(flow.at(G=1.0), sat) * G**0.8
+    h_cb = 1.8 * (sat.rho_l / sat.rho_v) ** 0.4 * h_lo * x**0.8 * ((1 - x) / x) ** 0.16
     if sat.fluid.zeotropic:
         h_nb, h_cb = h_nb * thome_factor(h_nb, flow.q, sat), silver_bell_ghaly(h_cb, flow, sat)
     return maximum(h_nb, h_cb)
