@@ -165,11 +165,11 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
         if flat:
             aims = " or ".join(objective.name for objective in problem.objectives)
             by = f" by {', '.join(ignoring)}" * bool(ignoring)
-            yield Finding(
-                "no_effect",
-                name,
-                f"{name} has no effect on {aims}{by}, so its value says nothing about a real tube.",
-            )
+            text = f"{name} has no effect on {aims}{by}, so its value says nothing about a real tube."
+            has_function = any(aim.name in case.own for aim in problem.objectives for case in predictor.cases)
+            if has_function and not ignoring:
+                text += " If every design got a penalty, give that condition as a limit in subject_to."
+            yield Finding("no_effect", name, text)
             continue
         if ignoring:
             text = f"{name} has no effect on {', '.join(ignoring)}, which therefore had no say in its value."

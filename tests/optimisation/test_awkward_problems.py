@@ -94,6 +94,7 @@ def test_an_equality_is_met(limits):
     assert best.finding_kind.values.tolist() == ["limit"]
 
 
+@pytest.mark.slow
 def test_the_best_whole_number_is_found_along_an_equality():
     counts = range(40, 81)
     fluxes = np.array([flux_at(CHOI, 4000, tube=fb.Microfin(n_fins=n, **FINS)) for n in counts])
@@ -106,6 +107,7 @@ def test_the_best_whole_number_is_found_along_an_equality():
     assert 40 < int(best.n_fins) == counts[merits.argmax()] < 80
 
 
+@pytest.mark.slow
 def test_a_front_keeps_to_an_equality():
     vary = {"G": (100, 400), "fin_height": (1.5e-4, 2.5e-4)}
     front = search(maximize="h", minimize="fin_height", vary=vary, subject_to={"dpdz": (4000, 4000)})

@@ -273,6 +273,14 @@ def test_extrapolating_is_not_offered_where_it_would_not_help():
     assert "in_range_only" not in told(optimize, **wrong)[1]
 
 
+def test_a_limit_finds_the_few_designs_that_a_penalty_hides():
+    job = {"vary": {"G": (100, 400)}}
+    _, said = told(optimize, maximize=lambda r: np.where(abs(r.G - 234.5) > 1e-5, -1e20, r.h), **job)
+    assert "as a limit in subject_to" in said
+    found = optimize(subject_to={"G": (234.5 - 1e-5, 234.5 + 1e-5)}, **job)
+    assert found.G.item() == pytest.approx(234.5)
+
+
 def test_tolerances_keep_clear_of_a_cliff():
     job = {"methods": CONDENSING, "T_sat": 313.15, "q": None, "dT": 5, "vary": {"n_fins": (60, 80)}}
     assert "Give tolerances" in told(optimize, **job)[1]
