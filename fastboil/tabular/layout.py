@@ -3,17 +3,18 @@
 import itertools
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from fastboil.errors import InputError
 from fastboil.tabular.cells import is_blank, is_measurement, is_numeric
-from fastboil.tabular.headers import says_gauge, split_brackets, unbracketed
+from fastboil.tabular.headers import Vocabulary, unbracketed
 from fastboil.tabular.loggers import with_settings_marked
 from fastboil.tabular.rows import Row, Splitting, bounded
+from fastboil.tabular.second_header import Recognise, names_again, units_above
 from fastboil.tabular.structure import Structure
-from fastboil.units.parsing import is_gauge, looks_like_unit
+from fastboil.units.parsing import looks_like_unit
 
 _SUMMARY = re.compile(
     r"(?i)(?:(?:grand|sub|overall|series|column)[ -]?)?"
@@ -21,8 +22,6 @@ _SUMMARY = re.compile(
     r"|std\.? ?(?:dev)?|st\.? ?dev|standard deviation|(?P<doubtful>min(?:imum)?|max(?:imum)?|count|n|sd))"
     r"\.?(?: values?| of .{1,30}| ?\(.{1,30}\))?:?"
 )
-
-Recognise = Callable[[str], Iterable[str]]  # a header -> the wanted names that it may stand for
 
 
 @dataclass
@@ -99,7 +98,7 @@ def _chosen_header(splittings: list[Splitting], recognise: Recognise) -> _Header
     return best
 
 
-def find_layout(splittings: list[Splitting], recognise: Recognise) -> Layout:
+def find_layout(splittings: list[Splitting], vocabulary: Vocabulary, recognise: Recognise) -> Layout:
     header = _chosen_header(splittings, recognise)
     structure = header.structure
     every = list(with_settings_marked(bounded(structure.splitting.rows())))
@@ -107,13 +106,20 @@ def find_layout(splittings: list[Splitting], recognise: Recognise) -> Layout:
     if header.rows:
         first, last = header.rows[0].line, header.rows[-1].line
         headers, below = _joined(header.rows), [row for row in rows if row.line > last]
-        symbols = [row for row in below[:1] if _names_again(row, headers, recognise)]
+        symbols = [
+            row
+            for row in below[:1]
+            if not is_unit_row(row)
+            and names_again(_cells_by_header(row, headers), headers, vocabulary, recognise)
+        ]
         layout = with_units(headers, below[len(symbols) :])
         layout.header_rows = symbols + layout.header_rows
-        over = [row for row in rows if row.line < first][-1:]
-        if over and not any(layout.units) and (units := _units_above(over[0], headers, structure.splitting)):
-            layout.units, first = units, over[0].line
-            layout.header_rows.append(over[0])
+        over = next((row for row in reversed(rows) if row.line < first), None)
+        if over and not any(layout.units) and _lines_up(over, headers, structure.splitting):
+            cells = _cells_by_header(over, headers)
+            if units := units_above(cells, is_unit_row(over), headers, vocabulary, recognise):
+                layout.units, first = units, over.line
+                layout.header_rows.append(over)
     elif structure.body:
         first = next(
             row.line
@@ -131,36 +137,15 @@ def find_layout(splittings: list[Splitting], recognise: Recognise) -> Layout:
     return layout
 
 
-def _names_again(row: Row, headers: list[str], recognise: Recognise) -> bool:
-    """Whether a row gives the symbols of the quantities that the header has given in words."""
-    if any(map(is_numeric, row.cells)) or is_unit_row(row):
-        return False
-    pairs = zip(headers, map(str, row.cells), strict=False)
-    return sum(bool(set(recognise(header)) & set(recognise(cell))) for header, cell in pairs) > 1
+def _lines_up(row: Row, headers: list[str], splitting: Splitting) -> bool:
+    """Where spaces separate the cells, an empty one leaves no trace."""
+    return splitting.delimiter != " " or len(row.cells) == len(headers)
 
 
-def _units_above(row: Row, headers: list[str], splitting: Splitting) -> list[str]:
-    """The unit of each column, if the row above the header holds units: alone, or as in 'Pressure [kPa]'."""
-    if any(is_numeric(cell) for cell in row.cells if cell not in ("1", 1)):
-        return []
-    if splitting.delimiter == " " and len(row.cells) != len(headers):
-        return []
-    cells, are_bare = _joined([row])[: len(headers)], is_unit_row(row)
-    cells += [""] * (len(headers) - len(cells))
-    units = []
-    for cell in cells:
-        unit = unbracketed(cell) if are_bare else split_brackets(cell)[1] or ""
-        if not are_bare and says_gauge(cell) and not is_gauge(unit):
-            unit += " gauge"
-        units.append(unit if looks_like_unit(unit) else "")
-    if sum(map(bool, units)) < 2:  # a title may end in brackets too, as in 'Series (F)'
-        return []
-    # A cell that is merged across columns is saved in the first. It covers those with one symbol: k_l, k_v.
-    symbols = [re.split(r"[\W_]", header)[0] for header in headers]
-    for index in range(1, len(headers)):
-        if not cells[index] and symbols[index] == symbols[index - 1]:
-            units[index] = units[index - 1]
-    return units
+def _cells_by_header(row: Row, headers: list[str]) -> list[str]:
+    """A row's text, with one cell for each header."""
+    cells = _joined([row])[: len(headers)]
+    return cells + [""] * (len(headers) - len(cells))
 
 
 def with_units(headers: list[str], rows: list[Row]) -> Layout:

@@ -103,7 +103,7 @@ def read_table(
         if raw is None:
             layout = with_units(*frame_rows(source))
         else:
-            layout = find_layout(splittings_of(raw, sheet, encoding), recognise)
+            layout = find_layout(splittings_of(raw, sheet, encoding), vocabulary, recognise)
         # A column that the user names is wanted, so its problems count.
         optional = {quantity.name for quantity in spare} - columns.keys() - units.keys()
         matching = match_columns(layout, vocabulary, columns, {k: str(v) for k, v in units.items()}, optional)

@@ -82,11 +82,36 @@ def test_units_may_stand_above_the_symbols(read, head):
         ("Series (F),,\nT_sat,x,run", "No unit is given for the column 'T_sat'"),
         ("Flux [kg/m2s],Bore [mm],\nG,D,length", "No unit is given for the column 'length'"),
         ("Flux [kg/m2s],Gauge pressure [bar],Quality\nG,p_in,x", "is a gauge pressure"),
+        ("Test (A),Rig (C),\nG,T_sat,x", "No unit is given for the columns 'G', 'T_sat'"),
+        (
+            "Flux [kg/m2s],Bore [mm],Viscosity x 10^6 [Pa s]\nG,D,mu_l",
+            "No unit is given for the column 'mu_l'",
+        ),
+        ("kg/m2s,mm,\nG,D_outer,D", "No unit is given for the column 'D'"),
     ],
 )
 def test_a_row_above_never_lends_a_wrong_unit(read, head, cause):
     with pytest.raises(InputError, match=cause):
         read(f"{head}\n300,1,1\n310,1,1\n")
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "K,%,%,%\nT_sat [C],G [kg/m2s],x_err,x",
+        "Error [K],Error [kg/m2s],Error [%],Error [%]\nT_sat_C,G_kg_m2s,x_err,x",
+        "C,kg/m2s,%,\nT_sat,G,x_err,x",
+    ],
+)
+def test_nor_does_it_make_a_percentage_of_a_fraction(read, head):
+    assert read(f"{head}\n5,300,2,0.5\n6,310,2,0.6\n") == {"T_sat": 278.15, "G": 300, "x": 0.5}
+
+
+@pytest.mark.parametrize("symbols", ["p_in_gauge,mu", "p_in,mu_l x 10^6", "p_in,mu_l [cP]"])
+def test_a_row_of_symbols_that_changes_a_unit_is_not_skipped(read, symbols):
+    words = "Temperature [C],Mass flux [kg/m2s],p_in [kPa],Liquid viscosity [Pa s]"
+    with pytest.raises(InputError, match=r"is not a number|No unit is given"):
+        read(f"{words}\nT,G,{symbols}\n5,300,410,0.25\n6,310,410,0.25\n")
 
 
 def test_cells_and_blanks_may_be_typed_in_full_width(read):
