@@ -126,7 +126,7 @@ def model_and_numbers(method: Any, fluid: Any, tube: Any, inputs: Any) -> tuple[
     numbers = read_numbers(inputs, (chosen,)) | tube.numbers
     table = get_fluid(fluid)
     table.check_inputs(numbers)
-    model, numbers = model_at(chosen, table, tube, numbers, options)
+    model = model_at(chosen, table, tube, numbers, options)
     warn_if_unconfirmed(chosen)
     if model.q_from is not None and model.q_from is not options.q_from:
         warn_of_q_source([model])

@@ -1,7 +1,8 @@
-"""A property that a formula reads but cannot feel, as it cannot feel the latent heat in q / h_lv at q = 0."""
+"""A flow without heat needs no latent heat, although a formula may read it, as in q / h_lv."""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,52 +11,49 @@ from fastboil.declarations.method import Method
 from fastboil.engine.graph import Node, walk
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Options
+from fastboil.evaluation.model import SHARE
 from fastboil.evaluation.point_model import PointModel, point_model
 from fastboil.fluids import Fluid
+from fastboil.fluids.given import GivenFluid
 from fastboil.tubes import Tube
 
-_MAY_BE_UNNEEDED = ("h_lv", "cp_l", "cp_v", "k_l", "k_v", "mu_l", "mu_v", "sigma")
-_STAND_IN = 1.0  # any positive number gives the same result
+_STAND_IN = 1e6  # J/kg
 
 
 def model_at(
-    method: Method, fluid: Fluid, tube: Tube, numbers: dict[str, Any], options: Options
-) -> tuple[PointModel, dict[str, Any]]:
-    """The method's model for these numbers, and its inputs, with a stand-in for each unneeded property."""
-    try:
-        return point_model(method, fluid, tube, numbers, options), numbers
-    except NotApplicable:
-        unneeded = _unneeded(method, fluid, tube, numbers, options)
-        if not unneeded:
-            raise
-    numbers = numbers | dict.fromkeys(unneeded, _STAND_IN)
-    return point_model(method, fluid, tube, numbers, options), numbers
-
-
-def _unneeded(
     method: Method, fluid: Fluid, tube: Tube, numbers: Mapping[str, Any], options: Options
-) -> list[str]:
-    lacking = [
-        name
-        for name in _MAY_BE_UNNEEDED
-        if name in fluid.extra_inputs and not (name in numbers or fluid.has(name))
-    ]
-    zeros = [name for name, value in numbers.items() if not np.any(value)]
-    if lacking and zeros:
+) -> PointModel:
+    """The method's model for these numbers. An empty array stands for values that are not yet known."""
+    try:
+        return point_model(method, fluid, tube, numbers, options)
+    except NotApplicable:
+        if not _can_spare_latent_heat(method, fluid, tube, numbers, options):
+            raise
+    completed = GivenFluid(replace(fluid.table, facts=fluid.table.facts | {"h_lv": _STAND_IN}))
+    return point_model(method, completed, tube, numbers, options)
+
+
+def _can_spare_latent_heat(
+    method: Method, fluid: Fluid, tube: Tube, numbers: Mapping[str, Any], options: Options
+) -> bool:
+    lacks_it = "h_lv" in fluid.extra_inputs and not ("h_lv" in numbers or fluid.has("h_lv"))
+    known = [name for name in ("q", "dT") if name in numbers and np.size(numbers[name])]
+    zeros = [name for name in known if not np.any(numbers[name])]
+    if lacks_it and zeros:
         with suppress(NotApplicable):
-            model = point_model(method, fluid, tube, [*numbers, *lacking], options)
-            felt = _felt_inputs(model.formula, zeros)
-            return [name for name in lacking if name in model.responds_to and name not in felt]
-    return []
+            model = point_model(method, fluid, tube, [*numbers, "h_lv"], options)
+            checks = model.program.terms((limit, SHARE) for limit in model.limits)
+            return "h_lv" not in _felt_inputs([model.formula, *checks], zeros)
+    return False
 
 
-def _felt_inputs(formula: Node, zeros: Collection[str]) -> set[str]:
-    """The inputs that can change the formula's value while those in `zeros` are zero."""
+def _felt_inputs(results: list[Node], zeros: Collection[str]) -> set[str]:
+    """The inputs that can change the results while those in `zeros` are zero."""
     vanishing: set[Node] = set()
-    for term in walk([formula]):
+    for term in walk(results):
         if _vanishes(term, vanishing, zeros):
             vanishing.add(term)
-    return {term.detail for term in walk([formula], vanishing.__contains__) if term.op == "input"}
+    return {term.detail for term in walk(results, vanishing.__contains__) if term.op == "input"}
 
 
 def _vanishes(term: Node, vanishing: set[Node], zeros: Collection[str]) -> bool:

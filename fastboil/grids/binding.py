@@ -1,6 +1,6 @@
 """Which model computes each method for each fluid and tube of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fastboil.declarations.method import Method
@@ -23,19 +23,27 @@ class Binding:
     refusals: list[str] = field(default_factory=list)
 
 
-def bind(selected: Sequence[Selected], grid: Grid, options: Options) -> tuple[list[Binding], list[str]]:
-    """The methods that can run somewhere, in the order given, and why each of the others cannot."""
+def bind(
+    selected: Sequence[Selected],
+    grid: Grid,
+    options: Options,
+    make_model: Callable[..., PointModel] = point_model,
+) -> tuple[list[Binding], list[str]]:
+    """The methods that can run somewhere, in the order given, and why each of the others cannot.
+
+    A job that never leaves the grid's own values may give `model_at` as `make_model`.
+    """
     bindings = [Binding(choice.method) for choice in selected]
     heat = [binding for binding in bindings if binding.method.variable == "h"]
     others = [binding for binding in bindings if binding.method.variable != "h"]
     for group in dict.fromkeys(part.group for part in grid.parts()):
         oriented = replace(options, orientation=grid.orientations[group.orientation])
         for binding in heat:
-            _add_model(binding, grid, group, replace(oriented, q_from=None))
+            _add_model(binding, grid, group, replace(oriented, q_from=None), make_model)
         if options.q_from is None and "dT" in grid.numbers:
             oriented = replace(oriented, q_from=next((b.method for b in heat if group in b.models), None))
         for binding in others:
-            _add_model(binding, grid, group, oriented)
+            _add_model(binding, grid, group, oriented, make_model)
 
     kept = [binding for binding in bindings if binding.models]
     refusals = {binding.method: binding.refusals for binding in bindings}
@@ -47,13 +55,15 @@ def bind(selected: Sequence[Selected], grid: Grid, options: Options) -> tuple[li
     return kept, dropped
 
 
-def _add_model(binding: Binding, grid: Grid, group: Group, options: Options) -> None:
+def _add_model(
+    binding: Binding, grid: Grid, group: Group, options: Options, make_model: Callable[..., PointModel]
+) -> None:
     method, tube = binding.method, grid.tubes[group.tube]
     if not method.suits(tube):
         return
     known = inputs_of(method, options)
-    names = [*(name for name in grid.numbers if name in known), *tube.numbers]
+    numbers = {name: value for name, value in grid.numbers.items() if name in known} | tube.numbers
     try:
-        binding.models[group] = point_model(method, grid.fluids[group.fluid], tube, names, options)
+        binding.models[group] = make_model(method, grid.fluids[group.fluid], tube, numbers, options)
     except NotApplicable as refusal:
         binding.refusals.append(str(refusal))

@@ -43,4 +43,4 @@ class RowGroup:
         given = {name: value[self.rows] if np.ndim(value) else value for name, value in constants.items()}
         taken = inputs_of(method, self.options)
         numbers = self.numbers | {name: v for name, v in (self.constants | given).items() if name in taken}
-        return model_at(method, self.fluid, self.tube, numbers, self.options)
+        return model_at(method, self.fluid, self.tube, numbers, self.options), numbers

@@ -13,6 +13,7 @@ from fastboil.evaluation.inputs import read_numbers, split_options
 from fastboil.evaluation.labelled import variable_attributes
 from fastboil.evaluation.point_model import PointModel
 from fastboil.evaluation.selection import select_methods
+from fastboil.evaluation.unneeded import model_at
 from fastboil.flags import flag_attributes
 from fastboil.fluids import separate_properties
 from fastboil.grids.axes import Axes, listed_tubes, make_axes
@@ -108,7 +109,7 @@ def sweep(
     for each in axes.grid.fluids:
         if each.extra_inputs:  # a table's state is checked with the points, since another fluid may cover it
             each.check_inputs(numbers)
-    bindings, dropped = bind(selected, axes.grid, options)
+    bindings, dropped = bind(selected, axes.grid, options, model_at)
     if causes := check_points(axes.grid, [binding.models for binding in bindings], "point of the sweep"):
         warn(f"Some points of the sweep are NaN, with a flag: {'; '.join(causes)}.", InputWarning)
     ignored = {binding.method.name: ignored_inputs(binding.models, axes.grid) for binding in bindings}

@@ -1,5 +1,7 @@
 """What `compare` assumes where the data are silent. The data come from heat balances: identities."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -104,6 +106,27 @@ def test_a_property_that_matters_is_still_needed(changed, lacking):
     inputs = {"fluid": AIR_WATER, "tube": fb.Plain(0.025), "q": 0, "G": 300, "x": 0.4}
     with pytest.raises(fb.InputError, match=rf"\({lacking}\)"):
         value("regime.wojtan_2005", **inputs | changed)
+
+
+def test_nor_does_a_sweep_or_a_prepared_call_without_heat():
+    rig = {"tube": fb.Plain(0.025), "q": 0, "x": 0.4}
+    without, given = (
+        fb.sweep("regime.wojtan_2005", fluid=fluid, G=[20, 300], **rig)
+        for fluid in (AIR_WATER, AIR_WATER | {"h_lv": 2.4e6})
+    )
+    assert without.equals(given)
+    assert "h_lv" not in json.dumps(without.attrs)
+    assert fb.prepare("regime.wojtan_2005", inputs=["G"], fluid=AIR_WATER, **rig)(300) == given.regime[0, 1]
+
+
+def test_a_heat_flux_that_is_still_to_come_is_not_zero():
+    with pytest.raises(fb.InputError, match=r"\(h_lv\)"):
+        fb.prepare("regime.wojtan_2005", inputs=["q"], fluid=AIR_WATER, tube=fb.Plain(0.025), G=300, x=0.4)
+    point = {"tube": fb.Plain(0.025), "G": 300, "x": 0.4, "q": 0}
+    liquid = AIR_WATER | {"k_l": 0.6, "cp_l": 4180.0}
+    assert value("boiling.gungor_winterton_1987", fluid=liquid, **point) > 0
+    with pytest.raises(fb.InputError, match=r"\(h_lv\)"):
+        fb.sensitivity("boiling.gungor_winterton_1987", fluid=liquid, tolerances={"q": 1e3}, **point)
 
 
 def test_only_names_every_value_that_no_row_has():
