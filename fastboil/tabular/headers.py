@@ -13,7 +13,7 @@ from fastboil.units.parsing import AmbiguousUnit, UnitError, scale_to
 
 _LONGEST_HEADER = 200
 _GREEK = {"α": "alpha", "δ": "delta", "∆": "delta", "η": "eta", "λ": "lambda", "μ": "mu", "ρ": "rho"}
-_SPELT = str.maketrans(_GREEK | {"σ": "sigma", "ς": "sigma", "±": "plusminus"})
+_SPELT = str.maketrans(_GREEK | {"σ": "sigma", "ς": "sigma", "±": "plusminus", "△": "delta"})
 _CLOSERS = {")": "(", "]": "[", "}": "{"}
 _SEPARATOR = re.compile(r"\s+in\s+(?=\S)|\s*[,/:]\s*|[\s_]+|(?=[%°])")
 _BLANK_UNITS = ("", "-", "--", "–", "—")

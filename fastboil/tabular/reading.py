@@ -14,6 +14,7 @@ from fastboil.files import PathLike
 from fastboil.quantities import Quantity
 from fastboil.tabular.cells import CellError, MissingUnit, Notation, decimal_mark, is_numeric
 from fastboil.tabular.doubts import by_reason, ends_in_its_mean, warn_of_doubts
+from fastboil.tabular.guessed_headers import warn_of_guessed_headers
 from fastboil.tabular.headers import Vocabulary, split_brackets
 from fastboil.tabular.layout import (
     Layout,
@@ -110,6 +111,7 @@ def read_table(
         reading = _Reading(layout, vocabulary, matching, codes, decimal)
         reading.convert(None if p_atmosphere is None else atmospheric_pressure(p_atmosphere), molar_mass)
         reading.require_resolved(optional, needs)
+        warn_of_guessed_headers(label, layout, vocabulary, matching, columns)
         declined = tuple(name for name, wanted in columns.items() if wanted in (None, ""))
         return replace(reading.table(label), declined=declined)
     except InputError as error:

@@ -1,11 +1,14 @@
 """Each file holds made-up readings, so the expected values are those typed, converted by hand to SI."""
 
+from contextlib import suppress
+
 import pytest
 
 from fastboil.errors import FastboilWarning, InputError
 from fastboil.lab.reduction.glossary import READINGS, temperature
 from fastboil.quantities import QUANTITIES
 from fastboil.tabular import decode_text, read_table
+from fastboil.tabular.code_pages import CODE_PAGES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -152,3 +155,34 @@ def test_a_long_list_of_headers_is_not_passed_off_as_whole(read):
 )
 def test_one_short_name_can_show_its_code_page(page, name):
     assert decode_text(name.encode(page)) == name
+
+
+@pytest.mark.parametrize("column", ["Δp [kPa]", "△T [K]", "±T [K]", "T水 [K]", "D [µm]", "p Überdruck [bar]"])
+def test_a_wrong_code_page_never_silently_changes_what_is_read(column, tmp_path, monkeypatch):
+    """The expected values are those that the file gives when its encoding is stated."""
+    wanted = [QUANTITIES[name] for name in ("x", "T_sat", "p_sat", "dT", "dp", "D")]
+
+    def read(**options):
+        table = read_table(path, wanted, p_atmosphere=1e5, **options)
+        return {name: values[0] for name, values in table.values.items()}
+
+    path, text = tmp_path / "data.csv", f"x;{column}\n0.5;4\n"
+    pages = [page for page in CODE_PAGES if text.encode(page, "replace").decode(page) == text]
+    assert pages
+    for page in pages:
+        path.write_text(text, encoding=page)
+        right = read(encoding=page)
+        for guess in CODE_PAGES:
+            monkeypatch.setattr("fastboil.tabular.text.likeliest_page", lambda _, guess=guess: guess)
+            with suppress(InputError, FastboilWarning):
+                assert read() == right, (page, guess)
+
+
+def test_a_header_in_a_likely_code_page_gives_no_warning(tmp_path):
+    text = "T_sat [°C];G [kg/m²·s];Qualität;Bemerkung für später;h_ü\n5;300;0,5;a;1\n"
+    (path := tmp_path / "data.csv").write_text(text, encoding="cp1252")
+    assert list(read_table(path, WANTED, columns={"x": "Qualität"}).values) == ["T_sat", "G", "x"]
+
+
+def test_a_triangle_is_a_delta(read):
+    assert read("△T [K],x\n4,0.5\n") == {"x": 0.5}
