@@ -131,7 +131,8 @@ class Vocabulary:
     def _marked_claims(self, header: str, unit_below: str) -> list[Claim]:
         """Those of a header with a logger's suffix, such as p_in_Avg.
 
-        A mean diameter is no such reading, and a mean temperature need not be that of saturation.
+        A mean diameter is no such reading. A mean temperature need not be that of saturation, and a mean
+        difference is more often that between two streams than that at the wall.
         """
         bare = _LOGGER_WORD.sub("", header).strip(" _.:")
         if bare == header:
@@ -140,6 +141,7 @@ class Vocabulary:
             claim._replace(is_marked=True)
             for claim in self._claims_of_any_kind(bare, unit_below)
             if claim.name in self.quantities
+            and claim.name != "dT"
             and self.quantities[claim.name].unit != "m"
             and not (claim.loose and claim.name in ("T_sat", "p_sat"))
         ]

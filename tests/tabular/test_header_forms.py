@@ -57,6 +57,11 @@ def test_a_header_without_a_suffix_wins_and_a_mean_diameter_is_not_the_diameter(
     assert read("p_in_Avg [kPa],p_in [kPa],D_mean [mm]\n410,420,8\n") == {"p_in": 420e3}
 
 
+def test_a_mean_temperature_difference_is_not_the_walls(tmp_path):
+    (path := tmp_path / "data.csv").write_text("x,dT_mean [K],dT_avg\n0.5,7,7\n")
+    assert list(read_table(path, [QUANTITIES["x"], QUANTITIES["dT"]]).values) == ["x"]
+
+
 @pytest.mark.parametrize("name", ["T_wall_Avg(2)", "T_wall(2)"])
 def test_an_element_of_a_campbell_array_keeps_its_unit(read, name):
     text = f'"TOA5","A"\n"RECORD","{name}","G_Avg"\n"RN","Deg C","kg/m2s"\n"","Avg","Avg"\n0,20,300\n'
