@@ -31,6 +31,8 @@ _VOLUMES = (
 _END_TOLERANCE = 0.02  # by which sources may differ on the pressure at the critical or the triple point
 # No other column of a saturation table has the unit of one of these.
 _KNOWN_BY_UNIT = ("rho_l", "rho_v", "mu_l", "mu_v", "k_l", "k_v", "sigma")
+# Such a column has a property's unit, but is not that property.
+_ABOUT_A_PROPERTY = re.compile(r"(?i)(?<![a-z])(?:uncert|unc\b|err|std|dev|crit|u ?\()|±")
 _READ = {
     quantity.name: quantity
     for quantity in (
@@ -294,11 +296,18 @@ def _warn_of_unread_properties(table: "Table", settled: Collection[str], parent:
                 f"{table.source}: the column {table.headers[name]!r} is empty, so {name} will be as for "
                 f"{parent.name}."
             )
+    lacking = [_READ[name] for name in _KNOWN_BY_UNIT if name not in settled]
+    lacking += [
+        volume
+        for volume in _VOLUMES
+        if volume.name not in settled and _DENSITY_OF[volume.name] not in settled
+    ]
     for header, unit in table.ignored_units.items():
-        names = [name for name in _KNOWN_BY_UNIT if name not in settled and unit_fits(unit, _READ[name])]
-        if names:
+        names = [quantity.name for quantity in lacking if unit_fits(unit, quantity)]
+        if names and not _ABOUT_A_PROPERTY.search(header):
+            inherited = " and ".join(_DENSITY_OF.get(name, name) for name in names)
             warn(
-                f"{table.source}: the column {header!r} is not recognised, so {' and '.join(names)} will be "
+                f"{table.source}: the column {header!r} is not recognised, so {inherited} will be "
                 f"as for {parent.name}. To use it, name it: columns={{{names[0]!r}: {header!r}}}."
             )
 

@@ -50,7 +50,8 @@ def test_pressures_far_above_the_critical_are_a_slip(read):
 
 
 @pytest.mark.parametrize(
-    "header", ["k_V", "K_V", "k_G [W/m2K]", "v_g", "v_g [1e-3 m3/kg]", "kappa [W/(m K)]"]
+    "header",
+    ["k_V", "K_V", "k_G [W/m2K]", "v_g", "v_g [1e-3 m3/kg]", "kappa [W/(m K)]", "v_f x 10^3 [m3/kg]"],
 )
 def test_the_base_never_silently_stands_in_for_a_column(read, header):
     with pytest.raises((fb.InputError, fb.FastboilWarning)) as caught:
@@ -70,3 +71,9 @@ def test_nor_for_one_that_is_empty_or_mistyped(tmp_path, text, named):
     (tmp_path / "mine.csv").write_text(text)
     with pytest.warns(fb.FastboilWarning, match=named):
         fb.read_fluid(tmp_path / "mine.csv", base="R32")
+
+
+@pytest.mark.parametrize("header", ["k_l uncertainty [W/mK]", "u(k_l) [W/mK]", "Critical density [kg/m3]"])
+def test_an_uncertainty_or_a_constant_is_not_offered_as_a_property(read, header):
+    fluid = read({"T [K]": T, "k_l [W/mK]": SAT.k_l, header: 1e-3}, base="R32")
+    np.testing.assert_allclose(fluid.at(T_sat=T).k_v, SAT.k_v, rtol=1e-4)
