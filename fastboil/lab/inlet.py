@@ -1,5 +1,7 @@
 """The inlet subcooling of a test of critical heat flux, where the data give it only by implication."""
 
+import re
+
 import numpy as np
 
 from fastboil.lab.reduction.balance import liquid_enthalpy
@@ -23,6 +25,12 @@ WAYS_TO_SUBCOOLING = {
     "x": "the enthalpy that q_chf adds along the length, less x h_lv, taking x as the outlet's quality",
 }
 _SATURATED_INLET = 0.01  # an inlet quality up to this is taken as the rounding of a saturated inlet
+_MEAN = re.compile(r"(?i)(?<![a-z])(?:mean|average|avg|ave|av)(?![a-z])|^x[ _]?m\b")
+
+
+def may_be_a_mean(header: str) -> bool:
+    """Whether the header of a quality may mean the average along the tube, and so not the outlet's."""
+    return bool(_MEAN.search(header))
 
 
 def inlet_subcooling(source: str, values: np.ndarray, q_chf: np.ndarray, group: RowGroup) -> np.ndarray:
@@ -42,4 +50,7 @@ def inlet_subcooling(source: str, values: np.ndarray, q_chf: np.ndarray, group: 
             subcooling = heat / (inputs["G"] * tube.nominal_area) - values * sat.h_lv
         else:
             return unknown
+        if not fluid.extra_inputs and fluid.has("cp_l"):
+            # A code such as -999 for a missing quality would put the inlet below absolute zero.
+            subcooling = np.where(subcooling < sat.cp_l * sat.T_sat, subcooling, np.nan)
         return np.where(subcooling > -_SATURATED_INLET * sat.h_lv, np.maximum(subcooling, 0), subcooling)

@@ -26,7 +26,7 @@ from fastboil.lab.columns import (
     read_measured,
 )
 from fastboil.lab.derived import WAYS, derived_flow, derived_result, way_to
-from fastboil.lab.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling
+from fastboil.lab.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling, may_be_a_mean
 from fastboil.lab.patterns import pattern_codes
 from fastboil.lab.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
 from fastboil.lab.row_group import RowGroup
@@ -250,6 +250,7 @@ class Measurements:
     def _complete_subcooling(self) -> None:
         """A method would take the inlet as saturated, whatever the other columns say of it."""
         column = self.columns.get("inlet_subcooling", np.full(len(self), np.nan))
+        sources = set()
         for group in self.row_groups:
             for source, values in self._end_states.items():
                 found = inlet_subcooling(source, values[group.rows], self.measured[group.rows], group)
@@ -257,8 +258,15 @@ class Measurements:
                 if filled.any():
                     column[group.rows[filled]] = found[filled]
                     self._note(f"Derived inlet_subcooling = {WAYS_TO_SUBCOOLING[source]}.")
+                    sources.add(source)
             if not np.isnan(column[group.rows]).all():
                 group.constants["inlet_subcooling"] = np.nan_to_num(column[group.rows])
+        if "x" in sources and may_be_a_mean(header := self.table.headers.get("x", "")):
+            warn(
+                f"{self.table.source}: the column {header!r} is taken as the outlet's quality, to find the "
+                f"inlet's subcooling. If it is that, say so: columns={{'x_out': {header!r}}}. If it is the "
+                "mean along the tube, give inlet_subcooling."
+            )
         if not np.isnan(column).all():
             self.columns["inlet_subcooling"] = column
         if (column < 0).any():

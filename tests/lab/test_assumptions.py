@@ -62,6 +62,20 @@ def test_vapour_at_the_inlet_is_not_taken_for_liquid(burnout):
         assert fb.compare(data, KATTO, **WATER)["count"].item() == 3
 
 
+def test_a_mean_quality_is_not_silently_the_outlets(burnout):
+    data = burnout[["G", "length", "q_chf"]].assign(x_mean=burnout.x)
+    with pytest.warns(fb.FastboilWarning, match="'x_mean' is taken as the outlet's quality"):
+        fb.compare(data, KATTO, **WATER)
+    for remedy in ({"columns": {"x_out": "x_mean"}}, {"inlet_subcooling": SUBCOOLING}):
+        assert fb.compare(data, KATTO, **WATER, **remedy).mad.item() < 1e-4
+
+
+def test_a_code_for_a_missing_quality_gives_no_subcooling(burnout):
+    data = burnout[["G", "length", "q_chf"]].assign(x=[-999, *burnout.x[1:]])
+    with pytest.warns(fb.FastboilWarning, match="taken as saturated on line 1"):
+        assert fb.compare(data, KATTO, **WATER).mad.item() < 1e-4  # the first inlet is saturated
+
+
 def test_a_subcooling_that_cannot_be_read_is_named(burnout):
     data = burnout[["G", "length", "q_chf"]].assign(**{"Inlet subcooling [K]": 10})
     with pytest.warns(fb.FastboilWarning, match=r"inlet_subcooling is not read.*'Inlet subcooling \[K\]'"):
