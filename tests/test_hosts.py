@@ -256,12 +256,20 @@ for job in (
 """
 
 
-@pytest.mark.parametrize(
-    ("setting", "start"), [("True", "fastboil cannot work with dask's"), ("False", "done")]
-)
-def test_query_planning_is_refused_in_words_and_the_remedy_works(setting, start, tmp_path):
-    command = [sys.executable, "-c", LAZY_JOBS, FORMATS / "sweep-v1.nc", tmp_path / "out.zarr"]
+def lazy_jobs(setting, tmp_path):
     environment = os.environ | {"DASK_ARRAY__QUERY_PLANNING": setting}
+    command = [sys.executable, "-c", LAZY_JOBS, FORMATS / "sweep-v1.nc", tmp_path / "out.zarr"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
-    assert [line.startswith(start) for line in done.stdout.splitlines()] == [True] * 5
+    return done.stdout.splitlines()
+
+
+def test_query_planning_is_refused_in_words(tmp_path):
+    lines = lazy_jobs("True", tmp_path)
+    assert [line.startswith("fastboil cannot work with dask's") for line in lines] == [True] * 5
+
+
+@pytest.mark.slow
+def test_the_jobs_run_once_query_planning_is_off(tmp_path):
+    lines = lazy_jobs("False", tmp_path)
+    assert lines == ["done"] * 5

@@ -192,7 +192,7 @@ SPECS = [
         job(below='[best]\nmaximize = "h"'),
         job(
             "optimize",
-            "[vary]\nG = [200, 300]",
+            "[vary]\nG = {values = [200, 300]}",
             G=None,
             methods=[LIU, "friction.friedel_1979"],
             maximize='"h"',

@@ -170,8 +170,8 @@ def test_the_remedy_works(case):
 
 
 def test_a_page_that_is_too_large(monkeypatch):
-    ds = swept().assign({f"noise_{n}": swept().h * np.float64(n) for n in range(20)})
-    monkeypatch.setattr(page, "_frame", lambda: " " * 5_994_000 + "{{payload}}")
+    ds = swept().assign({f"noise_{n}": swept().h * np.float64(n) for n in range(8)})
+    monkeypatch.setattr(page, "_frame", lambda: " " * 5_996_000 + "{{payload}}")
     fb.save(ds, "result.nc")
     says = "Name fewer variables, or raise max_megabytes (--max-megabytes in a command)"
     assert says in messages_of(lambda: command("explore result.nc --max-megabytes 6"))
