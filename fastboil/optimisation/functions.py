@@ -9,7 +9,11 @@ import numpy as np
 from fastboil.errors import InputError
 
 _ROUNDING = 1e-9
-_STAND_INS = np.array([1.0, 0.5, 1.7])  # a lone design's results times these make designs to compare with
+# A lone design's results times these make designs to compare with. They stay near it, since the function
+# may read a table that ends not far away.
+_STAND_INS = np.array([1.0, 0.9999, 1.0002])
+_NEAREST = 0.02  # the share of the other designs whose numbers lie nearest to one design's
+_NEGLIGIBLE = 1e-3  # of the distance to those
 
 
 class Results(dict[str, Any]):
@@ -27,6 +31,11 @@ class _Probe(Results):
     def __missing__(self, name: str) -> np.ndarray:
         self[name] = np.array([[1.0, 2.0]])
         return self[name]
+
+
+def _near_distance(differences: np.ndarray) -> float:
+    distances = np.abs(differences[np.isfinite(differences) & (differences != 0)])
+    return float(np.quantile(distances, _NEAREST, method="lower")) if distances.size else 0.0
 
 
 @dataclass
@@ -65,7 +74,7 @@ class UserFunction:
     def _require_independence(
         self, fixed: Mapping[str, Any], by_design: Mapping[str, np.ndarray], rows: int
     ) -> None:
-        """A design must get the same number alone as among others."""
+        """A design must get the same number alone as among others, or one too near to change its rank."""
         count = next(iter(by_design.values())).shape[-1]
         if count == 1:
             by_design = {
@@ -85,8 +94,10 @@ class UserFunction:
             if not np.isnan(first).all():
                 tried |= {int(np.nanargmin(first)), int(np.nanargmax(first))}
         for design in tried:
+            among_others = together[:, [design]]
             with np.errstate(all="ignore"):
-                agrees = np.allclose(of([design]), together[:, [design]], _ROUNDING, 0, equal_nan=True)
+                slack = _NEGLIGIBLE * _near_distance(together - among_others)
+                agrees = np.allclose(of([design]), among_others, _ROUNDING, slack, equal_nan=True)
             if not agrees:
                 raise self._refusal(
                     "Its number for one design depends on the other designs, as it does with numpy.sum, "

@@ -204,8 +204,7 @@ class Case:
             return np.broadcast_to(rows.reshape(*sizes, count), shape).reshape(-1, count)
 
         read = [each for each in own.reads if each in values]
-        by_design = {each: designs[each] for each in own.reads if each in designs}
-        by_design |= {each: spread_out(values[each], each) for each in read}
+        by_design = designs | {each: spread_out(values[each], each) for each in read}
         marks = np.zeros((np.prod(shape[:-1], dtype=int), count), np.result_type(np.uint8, *flags.values()))
         for each in read:
             marks |= spread_out(flags[each], each)

@@ -8,6 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.interpolate import interp1d
 from scipy.optimize import brentq
 
 import fastboil as fb
@@ -216,3 +217,26 @@ def test_many_qualities_and_tolerances_take_little_memory():
         tracemalloc.stop()
     assert float(best.tolerant_G) == 398
     assert peak < 125 * 65 * 1000 * 8  # less than one array over every design, corner and quality
+
+
+def test_a_function_may_read_an_input_in_one_branch_only():
+    best = search(minimize=lambda r: (r.G - 200) ** 2 if np.all(r.q > 5000) else r.h)
+    assert float(best.G) == pytest.approx(200)
+
+
+def test_a_lone_design_is_not_tried_far_outside_the_users_table():
+    h = {fluid: fb.evaluate(CAVALLINI, G=250, **POINT | {"fluid": fluid}) for fluid in ("R134a", "R22")}
+    table = interp1d([0, 1.01 * max(h.values())], [1, 2])
+    best = search(maximize=lambda r: table(r.h), vary=None, G=250, fluid=list(h))
+    assert float(best.h) == pytest.approx(max(h.values()))
+
+
+def test_a_function_with_a_solver_of_its_own_is_not_taken_to_mix_the_designs():
+    def cube_root(r):
+        """It goes on until the slowest design has converged, so that the others gain digits."""
+        root = np.full(r.dpdz.shape, 10.0)
+        while np.abs(root**3 / r.dpdz - 1).max() > 1e-6:
+            root += 0.5 * (r.dpdz / root**2 - root) / 3
+        return root
+
+    assert float(search(minimize=cube_root).G) == 100
