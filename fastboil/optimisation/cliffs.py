@@ -12,7 +12,7 @@ from fastboil.grids.tolerances import Tolerance
 from fastboil.optimisation.findings import Finding
 from fastboil.optimisation.predictor import Prediction, Shift
 from fastboil.optimisation.problem import Objective, Outcome, Problem
-from fastboil.optimisation.space import Designs, Varied, changed, count_of
+from fastboil.optimisation.space import Designs, changed, count_of
 
 LEAST_CLIFF = 0.02  # of the objective
 MOST_TOLERANCES = 6
@@ -33,10 +33,12 @@ class _Jump(NamedTuple):
 def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
     (objective,) = problem.objectives
     for varied, side in itertools.product(problem.space, (-1, 1)):
-        jump = _worst_jump(problem, objective, best, varied, side)
+        name, here = varied.name, float(best[varied.name][0])
+        step = abs(float(varied.beside(np.array(here), side)) - here)
+        reach = max(_NEAR * (varied.high - varied.low), step)
+        jump = _worst_jump(problem, objective, best, name, here + side * reach)
         if jump is None:
             continue
-        name, here = varied.name, best[varied.name][0]
         if jump.is_in_method:
             yield Finding(
                 "cliff",
@@ -45,7 +47,7 @@ def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
                 f"as {name} passes {problem.amount(name, jump.place, 4)}. That is a jump in a method, which "
                 "a real tube is unlikely to share. Give tolerances for a design that keeps clear of it.",
             )
-        elif abs(jump.place - here) <= abs(varied.beside(here, side) - here):
+        elif _worst_jump(problem, objective, best, name, here + side * step) is not None:
             text = f"{problem.equation(name, here)} is held by a step in the function {objective.name}."
             yield Finding("limit", name, text)
 
@@ -59,19 +61,17 @@ def _loss(problem: Problem, objective: Objective, jump: _Jump) -> str:
 
 
 def _worst_jump(
-    problem: Problem, objective: Objective, best: Designs, varied: Varied, side: int
+    problem: Problem, objective: Objective, best: Designs, moved: str, end: float
 ) -> _Jump | None:
-    """Zoom in on where the objective worsens most, to one side of the best design."""
-    here = float(best[varied.name][0])
-    reach = max(_NEAR * (varied.high - varied.low), abs(float(varied.beside(np.array(here), side)) - here))
+    """Zoom in on where the objective worsens most, as the input `moved` goes from its best value to `end`."""
     functions = [case.own[name] for case in problem.predictor.cases for name in case.own]
     behind = [
         read for each in functions if each.name == objective.name.rpartition(".")[2] for read in each.reads
     ]
-    ends, sizes = np.array([here, here + side * reach]), []
+    ends, sizes = np.array([best[moved][0], end], float), []
     for _ in range(_ZOOMS):
         line = np.linspace(ends[0], ends[1], _POINTS)
-        outcome = problem.evaluate(changed(best, varied.name, line))
+        outcome = problem.evaluate(changed(best, moved, line))
         costs = outcome.cost(objective)
         with np.errstate(all="ignore"):
             losses = np.nan_to_num(np.diff(costs), posinf=0.0)

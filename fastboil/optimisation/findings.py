@@ -7,7 +7,7 @@ import numpy as np
 
 from fastboil.advice.sentences import limit_in_words
 from fastboil.declarations.limits import AUTHORS, USER, WHOSE, Limit
-from fastboil.errors import FastboilWarning, NoEffectWarning, RangeWarning, warn
+from fastboil.errors import FastboilWarning, NoEffectWarning, RangeWarning, listed, warn
 from fastboil.flags import Flag
 from fastboil.optimisation.predictor import Cause
 from fastboil.optimisation.problem import Objective, Outcome, Problem
@@ -98,9 +98,10 @@ def _in_words(problem: Problem, cause: Cause) -> str:
 def infeasible(problem: Problem, nearest: Designs, sampled: Outcome) -> Finding:
     outcome = problem.evaluate(nearest)
     causes = [cause for cause, holds in outcome.causes.items() if holds[0]]
-    words = [_in_words(problem, cause) + _missed(problem, cause, outcome) for cause in causes[:_MOST_CAUSES]]
+    words = [_in_words(problem, cause) + _missed(problem, cause, outcome) for cause in causes]
     where = ", ".join(problem.equation(varied.name, nearest[varied.name][0]) for varied in problem.space)
-    text = f"No feasible design was found. The nearest ({where}) is outside {'; '.join(words)}."
+    outside = listed(words, _MOST_CAUSES, "; ")
+    text = f"No feasible design was found. The nearest ({where}) is outside {outside}."
     ranges = {cause: holds for cause, holds in sampled.causes.items() if cause.kind == "range"}
     if all(cause.kind == "range" for cause in causes):
         text += _EXTRAPOLATE
@@ -162,7 +163,8 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
             m for each in _parts(problem) for member in predictor.members(each) for m in member
         )
         ignoring = [method.name for method in used if predictor.ignores(method, name)]
-        if flat:
+        is_held_by_limits = np.count_nonzero(scan.excess == 0) <= 1
+        if flat and not is_held_by_limits:
             aims = " or ".join(objective.name for objective in problem.objectives)
             by = f" by {', '.join(ignoring)}" * bool(ignoring)
             text = f"{name} has no effect on {aims}{by}, so its value says nothing about a real tube."

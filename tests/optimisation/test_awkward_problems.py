@@ -240,3 +240,22 @@ def test_a_function_with_a_solver_of_its_own_is_not_taken_to_mix_the_designs():
         return root
 
     assert float(search(minimize=cube_root).G) == 100
+
+
+def test_the_nearest_of_several_steps_in_a_function_is_said_to_hold_the_design():
+    cases = {"cold": {}, "warm": {"T_sat": 283.15, "q": 2e4}}
+    best = search(maximize=lambda r: np.where(r.dpdz > 4000, 0, r.h), cases=cases)
+    assert "is held by a step" in best.attrs["report"]
+
+
+def test_an_input_that_acts_through_a_limit_is_not_said_to_have_no_effect():
+    best = search(minimize="G", vary={"G": (120, 400), "helix_angle": (5, 25)}, subject_to="h >= 7000")
+    assert float(best.helix_angle) == 25
+    assert "no_effect" not in best.finding_kind
+    assert "helix_angle = 25° is on its upper bound" in best.attrs["report"]
+
+
+def test_a_long_list_of_broken_limits_says_how_many_it_leaves_out():
+    limits = ["dpdz <= 1", "h >= 1e6", "G <= 50", "helix_angle >= 60", "n_fins <= 3", "fin_height >= 1"]
+    vary = {"G": (100, 400), "helix_angle": (5, 30), "n_fins": (45, 80), "fin_height": (1e-4, 2e-4)}
+    assert " and 2 more." in search(maximize="h", vary=vary, subject_to=limits).attrs["report"]
