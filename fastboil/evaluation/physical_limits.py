@@ -35,14 +35,6 @@ def _over_plain_friction(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     return flow.read(RESULT) / between_the_phases(flow.x, liquid, vapour)
 
 
-def _over_plain_boiling(flow: Flow, sat: Saturation, tube: Duct) -> Value:
-    return flow.read(RESULT) / h_plain_boiling(flow, sat)
-
-
-def _over_plain_condensation(flow: Flow, sat: Saturation, tube: Duct) -> Value:
-    return flow.read(RESULT) / h_plain_condensation(flow, sat)
-
-
 def _is_impossible_void(flow: Flow, sat: Saturation) -> Value:
     """Only in downward flow can the vapour be the slower phase. Both tests leave 1 % for a fit's scatter."""
     void = flow.read(RESULT)
@@ -103,7 +95,12 @@ def _only(direction: str, sign: int) -> tuple[str, Range]:
 def _not_below_plain(method: Method) -> tuple[str, Range]:
     """Plain-tube methods scatter by about 20 %. With a tape, Kedzierski and Kim (1998) measured half."""
     least = 0.5 if TwistedTape in method.tubes else 0.8
-    ratio = _over_plain_boiling if method.family == "boiling" else _over_plain_condensation
+
+    def ratio(flow: Flow, sat: Saturation, tube: Duct) -> Value:
+        if method.family == "boiling":
+            return flow.read(RESULT) / h_plain_boiling(flow, sat, tube, method.basis)
+        return flow.read(RESULT) / h_plain_condensation(flow, sat)
+
     return "h over that of a plain tube", _physical(f"at least {least} of a plain tube's h", ratio, low=least)
 
 

@@ -8,21 +8,27 @@ from dataclasses import replace
 
 from numpy import hypot, maximum
 
-from fastboil.correlations.shared.groups import Bo, PHI_cavallini, h_all_liquid, h_cooper, h_film_cavallini
+from fastboil.correlations.shared.groups import PHI_cavallini, h_all_liquid, h_cooper, h_film_cavallini
 from fastboil.correlations.shared.mixtures import silver_bell_ghaly, thome_factor
+from fastboil.declarations.basis import Basis
 from fastboil.declarations.flow import Flow
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
+from fastboil.tubes import Duct
 
 
-def h_plain_boiling(flow: Flow, sat: Saturation) -> Value:
-    """The larger of Cooper's nucleate boiling and Shah's (1982) convective boiling, 1.8 Co^-0.8 h_l."""
-    flow = replace(flow, swirl=1.0)
-    G, x = flow.G, flow.x
-    # In powers of G, Bo and (1 - x) / x, whose logarithms a boiling kernel has already.
-    h_nb = h_cooper(sat.h_lv, sat) * G**0.67 * Bo(flow, sat) ** 0.67
-    h_lo = h_all_liquid(flow.at(G=1.0), sat) * G**0.8
-    h_cb = 1.8 * (sat.rho_l / sat.rho_v) ** 0.4 * h_lo * x**0.8 * ((1 - x) / x) ** 0.16
+def h_plain_boiling(flow: Flow, sat: Saturation, tube: Duct, basis: Basis) -> Value:
+    """The larger of Cooper's nucleate boiling and Shah's (1982) convective boiling, 1.8 Co^-0.8 h_l.
+
+    `basis` does not change the value. Each term is found on it and scaled back, so that it shares its
+    logarithms with a method on that basis.
+    """
+    flow, x = replace(flow, swirl=1.0), flow.x
+    diameter, perimeter, area = basis.scales(tube)
+    on_basis = replace(basis.flow({"G": flow.G, "q": flow.q}, tube, flow.vertical), swirl=1.0)
+    h_nb = h_cooper(on_basis.q, sat) * perimeter**0.67
+    h_lo = h_all_liquid(on_basis, sat) * area**0.8 * (diameter / flow.D) ** 0.2
+    h_cb = 1.8 * (sat.rho_v / sat.rho_l) ** -0.4 * ((1 - x) / x) ** -0.64 * h_lo * (1 - x) ** 0.8
     if sat.fluid.zeotropic:
         h_nb, h_cb = h_nb * thome_factor(h_nb, flow.q, sat), silver_bell_ghaly(h_cb, flow, sat)
     return maximum(h_nb, h_cb)
