@@ -169,6 +169,18 @@ def test_a_slip_in_the_plot_table_shows_before_anything_is_written(fastboil, tab
     assert os.listdir() == ["spec.toml"]
 
 
+@pytest.mark.parametrize(
+    ("limit", "words"),
+    [
+        ("dpdx <= 5 kPa/m", "dpdx (no result of this name has a unit)"),
+        ("n_fins <= 5 mm", "n_fins (number of fins)"),
+    ],
+)
+def test_a_unit_is_not_blamed_for_a_misspelt_name_in_best(fastboil, limit, words):
+    Path("spec.toml").write_text(f'{SPEC}[best]\nsubject_to = "{limit}"')
+    assert words in fastboil("sweep", "spec.toml", "-o", "a.nc", status=2)
+
+
 def test_the_best_designs_of_a_mean_over_quality(fastboil):
     fastboil("sweep", "spec.toml", "-o", "all.nc")
     tables = '[quality_mean]\n[best]\nmaximize = "h"\nk = 2\nper = "G"\nsubject_to = "dpdz <= 5.6 kPa/m"'

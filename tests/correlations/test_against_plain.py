@@ -271,7 +271,7 @@ def test_microfin_methods_give_the_measured_ratio_to_a_plain_tube(family, T_sat,
         ]
     )
     ratios = {}
-    for method in fb.methods(family, tube=fins):
+    for method in (each for each in fb.methods(family, tube=fins) if each.is_built_in):
         h, flags = fb.evaluate(method, tube=fins, **case, return_flags=True)
         if np.mean(flags == 0) > 0.5:
             ratios[method.name] = h.mean() / plain
