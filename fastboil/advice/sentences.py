@@ -39,10 +39,18 @@ def limit_in_words(limit: Limit, units: UnitSystem = "metric") -> str:
         return limit.text
     low, high = (_amount(limit, end, units) for end in (limit.low, limit.high))
     if limit.low == limit.high:
-        return f"{limit.meaning} of {low}"
-    if math.isinf(limit.low) or math.isinf(limit.high):
-        return f"{limit.meaning} {f'up to {high}' if math.isinf(limit.low) else f'of at least {low}'}"
-    return f"{limit.meaning} from {_span(low, high)}"
+        bounds = f"of {low}"
+    elif math.isinf(limit.low):
+        bounds = f"up to {high}"
+    elif math.isinf(limit.high):
+        bounds = f"of at least {low}"
+    else:
+        bounds = f"from {_span(low, high)}"
+    return f"{limit.meaning} {bounds}{_where(limit)}"
+
+
+def _where(limit: Limit) -> str:
+    return f" {limit.where}" if limit.where else ""
 
 
 def values_in_words(reason: Reason, units: UnitSystem = "metric") -> str:
@@ -76,7 +84,7 @@ def cause_in_words(reason: Reason, units: UnitSystem = "metric") -> str:
     """A clause, as in "hydraulic diameter 4.12 mm, below 4.3 mm"."""
     limit = reason.limit
     if _is_on_a_number(limit):
-        return f"{limit.meaning} {values_in_words(reason, units)}"
+        return f"{limit.meaning} {values_in_words(reason, units)}{_where(limit)}"
     if limit.flag == Flag.OUT_OF_RANGE and limit.whose:
         met = f" ({limit.meaning} {values_in_words(reason, units)})" if limit.name else ""
         return f"it is limited to {limit.text}{met}"

@@ -59,6 +59,7 @@ class Limit(NamedTuple):
     unit: str = "1"
     low: float = -math.inf
     high: float = math.inf
+    where: str = ""  # where it binds, if not everywhere, as in "on plain tubes"
 
     def __str__(self) -> str:
         return self.text if self.whose in (AUTHORS, USER) else f"{self.text} ({WHOSE[self.whose]})"
@@ -105,10 +106,12 @@ class Range:
         limit = Limit(method, self.describe(name), self.flag, self.whose)
         if self.is_test:
             return limit
-        name = name.partition(", ")[0]
+        name, _, where = name.partition(", ")
         meaning = QUANTITIES[name].long_name if name in QUANTITIES else name
         meaning = (_GROUP_NAMES | _DERIVED_LENGTHS).get(name, meaning)
-        return limit._replace(name=name, meaning=meaning, unit=_unit(name), low=self.low, high=self.high)
+        return limit._replace(
+            name=name, meaning=meaning, unit=_unit(name), low=self.low, high=self.high, where=where
+        )
 
 
 def _unit(name: str) -> str:

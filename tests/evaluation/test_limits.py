@@ -11,6 +11,7 @@ from fastboil.correlations.regime.transitions import dryout_qualities_wojtan
 from fastboil.correlations.shared import crisis
 from fastboil.correlations.shared.groups import Co, h_cooper, h_liquid
 from fastboil.correlations.shared.plain_tube import h_plain_boiling
+from fastboil.declarations.basis import FIN_TIP, NOMINAL, TRUE_AREA
 from fastboil.declarations.flow import Flow
 from fastboil.declarations.fluid_kinds import kind_of_fluid
 from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, USER
@@ -100,7 +101,7 @@ def test_every_method_is_bounded_in_everything(method):
             {"G": 60.0, "dT": 10.0},
             "0.5 of a plain tube's h",
         ),
-        ("boiling.cavallini_1999", {"tube": FINS, "q": 1e3}, {"G": 60.0}, "below G = 100"),
+        ("boiling.cavallini_1999", {"tube": FINS, "q": 1e3}, {"G": 60.0}, "where G is below 100"),
         ("friction.choi_1999", {"tube": FINS}, {"q": 20.0}, "0.8 of a plain tube"),
         ("void.rouhani_axelsson_1970", {"inclination": -30}, {"inclination": -90}, "only if it is upward"),
     ],
@@ -139,12 +140,13 @@ def test_a_published_ratio_or_diameter_replaces_the_envelope_of_what_it_bounds()
     assert run("condensation.cavallini_2009", **WARM, tube=largest)[1] == 0
 
 
-def test_the_quick_plain_tube_is_cooper_or_shahs_convection():
+@pytest.mark.parametrize("basis", [NOMINAL, FIN_TIP, TRUE_AREA])
+def test_the_quick_plain_tube_is_cooper_or_shahs_convection(basis):
     """Identity with the usual forms; the first point is nucleate, and the second convective."""
     sat = get_fluid("R134a").at(T_sat=278.15)
-    flow = Flow(8e-3, {"G": np.array([100.0, 500.0]), "x": 0.4, "q": 1e4})
+    flow = Flow(FINS.D, {"G": np.array([100.0, 500.0]), "x": 0.4, "q": 1e4})
     nucleate, convective = h_cooper(flow.q, sat), 1.8 * Co(flow, sat) ** -0.8 * h_liquid(flow, sat)
-    np.testing.assert_allclose(h_plain_boiling(flow, sat), [nucleate, convective[1]])
+    np.testing.assert_allclose(h_plain_boiling(flow, sat, FINS, basis), [nucleate, convective[1]])
 
 
 def test_finned_friction_is_held_against_the_catalogues_plain_tube():

@@ -259,3 +259,8 @@ def test_a_long_list_of_broken_limits_says_how_many_it_leaves_out():
     limits = ["dpdz <= 1", "h >= 1e6", "G <= 50", "helix_angle >= 60", "n_fins <= 3", "fin_height >= 1"]
     vary = {"G": (100, 400), "helix_angle": (5, 30), "n_fins": (45, 80), "fin_height": (1e-4, 2e-4)}
     assert " and 2 more." in search(maximize="h", vary=vary, subject_to=limits).attrs["report"]
+
+
+def test_a_range_that_binds_only_somewhere_says_where():
+    best = search(maximize="h", vary={"G": (60, 80)}, q=2e3, methods=CAVALLINI)
+    assert "heat flux of at least 3 kW/m² where G is below 100" in best.attrs["report"]

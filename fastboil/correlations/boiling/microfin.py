@@ -99,7 +99,10 @@ def _flux_if_slow(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     basis=FIN_TIP,
     orientations=("horizontal",),
     mixture=Mixture.THOME | Mixture.SILVER_BELL_GHALY,
-    valid={"helix_angle": (0, 30), "q, below G = 100": own_range(3e3, of=_flux_if_slow)},
+    valid={
+        "helix_angle": (0, 30),
+        "q, where G is below 100 kg/(m² s) at the fin tips": own_range(3e3, of=_flux_if_slow),
+    },
     falls_below_plain=True,
     provenance=one_source("The constants and limits are those in Purdue's ACMODEL (abahman/ACMODEL)."),
 )
