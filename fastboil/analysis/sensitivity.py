@@ -24,6 +24,7 @@ from fastboil.errors import (
 )
 from fastboil.evaluation.arguments import MethodsLike, Number, PointInputs
 from fastboil.evaluation.inputs import require_tube
+from fastboil.evaluation.selection import select_methods
 from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.grids.record import provenance_attributes
@@ -154,7 +155,8 @@ def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -
     for name in inputs.keys() & _OF_OTHER_JOBS:
         raise UnknownKeyword(f"sensitivity has no argument {name!r}.")
     for name in inputs.keys() - SensitivityInputs.__annotations__.keys():
-        if near := difflib.get_close_matches(name, _OWN_KEYWORDS, n=1, cutoff=0.75):
+        near = difflib.get_close_matches(name, _OWN_KEYWORDS, n=1, cutoff=0.75)
+        if near and not any(name in choice.method.constants for choice in select_methods(methods, [tube])):
             raise UnknownKeyword(f"sensitivity has no argument {name!r}. Did you mean {near[0]!r}?")
     for name, value in {"fluid": fluid, **tube.numbers, **inputs}.items():
         if isinstance(value, list | tuple | range | set) or np.size(value) != 1:

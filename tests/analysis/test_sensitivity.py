@@ -234,3 +234,14 @@ def test_the_recipe_says_what_fin_height_does(tmp_path, capsys):
         own = ds.sel(input="fin_height").compute()
     assert (abs(own.length_plus / own.length - 1) < 0.01).all()
     assert (own.dp_plus / own.dp > 1.03).all()
+
+
+def test_a_constant_is_not_taken_for_a_misspelt_argument():
+    @fb.correlation("boiling", constants={"speed": 2.0})
+    def stirred(flow, sat, tube, speed):
+        return speed * flow.G
+
+    point = {"fluid": "R134a", "tube": fb.Plain(8e-3), "T_sat": 278.15, "G": 200, "x": 0.5, "q": 1e4}
+    assert fb.sensitivity(stirred, speed=3.0, **point).h.item() == 600
+    with pytest.raises(TypeError, match="Did you mean 'seed'"):
+        fb.sensitivity("boiling.shah_2022", speed=3.0, **point)
