@@ -10,7 +10,7 @@ import pytest
 import fastboil
 
 LAYERS = (
-    "errors files cgroups memory flags quantities units tabular tubes engine fluids declarations "
+    "errors caches files cgroups memory flags quantities units tabular tubes engine fluids declarations "
     "correlations evaluation specs grids sweeps rating solving advice optimisation analysis storage "
     "lab plots cli __main__"
 )

@@ -8,7 +8,7 @@ import inspect
 import linecache
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import product
 from types import FrameType
 from typing import Any, NamedTuple
@@ -67,7 +67,7 @@ class Jump(NamedTuple):
     largest: float
 
 
-@cache
+@lru_cache(maxsize=512)
 def jumps(method: Method) -> tuple[Jump, ...]:
     """The steps of over 1 % for a pure fluid, with q and dT both given. A flow pattern has no size."""
     if method.variable == "regime":

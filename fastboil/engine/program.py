@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fastboil.caches import BoundedCache
 from fastboil.engine.derivatives import differentiate
 from fastboil.engine.graph import Node, Value, as_node, symbol
 from fastboil.engine.rewriting import Listing, fingerprint_of, graph_of, listing_of, pruned
@@ -15,8 +16,8 @@ from fastboil.engine.routine import Routine
 
 Wanted = tuple[Hashable, ...]
 
-_MOST_RECEIVED = 512
-_received: dict[str, "Program"] = {}
+_MOST_VARIANTS = 256  # of one program: choices of its results, and of derivatives
+_received: "BoundedCache[Program]" = BoundedCache(512)
 
 
 class Program:
@@ -30,8 +31,8 @@ class Program:
         with np.errstate(all="ignore"):
             traced = function({name: symbol(name) for name in self.names})
         self.results = {name: as_node(value) for name, value in traced.items()}
-        self._routines: dict[Wanted, Routine] = {}
-        self._differentiated: dict[tuple[Any, ...], Program] = {}
+        self._routines: BoundedCache[Routine] = BoundedCache(_MOST_VARIANTS)
+        self._differentiated: BoundedCache[Program] = BoundedCache(_MOST_VARIANTS)
 
     @cached_property
     def _listing(self) -> Listing:
@@ -52,7 +53,7 @@ class Program:
 
     def routine(self, wanted: Wanted) -> Routine:
         found = self._routines.get(wanted)
-        return found or self._routines.setdefault(wanted, Routine(self.terms(wanted), self.names))
+        return found or self._routines.get_or_make(wanted, lambda: Routine(self.terms(wanted), self.names))
 
     def point(self, inputs: Mapping[str, float], wanted: Wanted) -> tuple[Any, ...]:
         """The wanted results for Python floats."""
@@ -64,14 +65,15 @@ class Program:
 
     def differentiated(self, wanted: Wanted, by: Sequence[str]) -> "Program":
         """The wanted results, and as `(result, input)` each derivative, which is NaN where its result is."""
-        if (wanted, *by) in self._differentiated:
-            return self._differentiated[wanted, *by]
+        return self._differentiated.get_or_make((wanted, *by), lambda: self._with_slopes(wanted, by))
+
+    def _with_slopes(self, wanted: Wanted, by: Sequence[str]) -> "Program":
         values, slopes = differentiate(self.terms(wanted), [symbol(name) for name in by])
         results: dict[Hashable, Value] = dict(zip(wanted, values, strict=True))
         for result, value, own in zip(wanted, values, slopes, strict=True):
             for name, slope in zip(by, own, strict=True):
                 results[result, name] = np.where(np.isnan(value), math.nan, slope)
-        return self._differentiated.setdefault((wanted, *by), Program(lambda _: results, self.names))
+        return Program(lambda _: results, self.names)
 
     def run(
         self,
@@ -111,13 +113,9 @@ class Program:
 
 def _restored(fingerprint: str, names: tuple[str, ...], results: list[Hashable], listing: Listing) -> Program:
     """A worker that is sent one program many times plans it once."""
-    program = _received.get(fingerprint)
-    if program is None:
-        if len(_received) >= _MOST_RECEIVED:
-            _received.clear()
-        program = Program(lambda _: dict(zip(results, graph_of(listing), strict=True)), names)
-        _received[fingerprint] = program
-    return program
+    return _received.get_or_make(
+        fingerprint, lambda: Program(lambda _: dict(zip(results, graph_of(listing), strict=True)), names)
+    )
 
 
 def _owner(array: np.ndarray) -> int:

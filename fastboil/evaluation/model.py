@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from fastboil.caches import BoundedCache
 from fastboil.declarations.limits import Check, Limit
 from fastboil.engine.graph import Value, input_names
 from fastboil.engine.program import Program
 from fastboil.quantities import Quantity
 
 SHARE, LEAST, MOST = "share", "least", "most"
-_MOST_MODELS = 512
-_models: dict[Hashable, Any] = {}
+_models: BoundedCache[Any] = BoundedCache(512)
 _Model = TypeVar("_Model", bound="Model")
 
 
@@ -27,7 +27,8 @@ class Model:
     """Its inputs are `program.names`, in SI. Its program has these results:
 
     - each of `outputs`, NaN where there is none;
-    - "flags", for the whole, and the others that `flags` names for each output, with the bits `bits`;
+    - "flags", for the whole, and the others that `flags` names for each output, with the bits `bits`, as
+      `outcome` makes them;
     - each of `impossible` and `uncovered`: a cause in words, true where the inputs alone rule a point out;
     - for each of `limits`, `(limit, SHARE)`: 0 or 1 at a point, or the share of a tube on which it is broken;
       and `(limit, LEAST)` and `(limit, MOST)`: the values met where it is broken, and NaN elsewhere;
@@ -87,9 +88,4 @@ def limit_results(checks: Mapping[Limit, Check]) -> dict[tuple[Limit, str], Valu
 
 def remembered(key: tuple[Any, ...], make: Callable[[], _Model]) -> _Model:
     """One model for each key, so that its plans and kernels serve again."""
-    model = _models.get(key)
-    if model is None:
-        if len(_models) >= _MOST_MODELS:
-            _models.clear()
-        model = _models[key] = make()
-    return model
+    return _models.get_or_make(key, make)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NotRequired, TypeAlias, TypedDict
 
+from fastboil.caches import BoundedCache
 from fastboil.errors import InputError, suggest, suggests_keywords, warn
 from fastboil.files import PathLike, record_input
 from fastboil.fluids import names
@@ -41,7 +42,7 @@ FluidLike: TypeAlias = str | os.PathLike[str] | Mapping[str, float] | TableFile 
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _ASSOCIATING = ("water", "HeavyWater", "ammonia", "Methanol", "Ethanol", "PropyleneGlycol")
-_known: dict[Any, Fluid] = {}
+_known: BoundedCache[Fluid] = BoundedCache(512)
 _making = threading.RLock()
 
 
@@ -68,9 +69,8 @@ def get_fluid(spec: FluidLike) -> Fluid:
         return _blend(fractions)
     entry = names.find_entry(spec)
     with _making:
-        if entry.name not in _known:
-            _known[entry.name] = _named(entry)
-        return _known.setdefault(str(spec), _known[entry.name])
+        fluid = _known.get_or_make(entry.name, lambda: _named(entry))
+    return _known.get_or_make(str(spec), lambda: fluid)
 
 
 @suggests_keywords
@@ -171,7 +171,7 @@ def fluid_of_table(table: PropertyTable) -> Fluid:
     if not table.columns:
         return GivenFluid(table)
     fluid = Fluid(table, find_blend=_blend)
-    return _known.setdefault((fluid.fingerprint, fluid.source), fluid)
+    return _known.get_or_make((fluid.fingerprint, fluid.source), lambda: fluid)
 
 
 def shipped_path(name: str) -> Path:
@@ -245,30 +245,31 @@ def _users_file(spec: Mapping[str, Any]) -> Fluid:
     base = options.get("base")
     settings = repr(options), None if base is None else get_fluid(base)
     key = (path.resolve(), status.st_mtime_ns, status.st_ctime_ns, status.st_size, *settings)
-    if key not in _known:
-        _known[key] = read_fluid(path, **options)
-    return _known[key]
+    return _known.get_or_make(key, lambda: read_fluid(path, **options))
 
 
 def _blend(fractions: Mapping[str, Any]) -> Fluid:
     given = tuple(fractions.items())
     plain = all(type(fraction) is float for _, fraction in given)
-    if plain and given in _known:
-        return _known[given]
+    if plain and (found := _known.get(given)) is not None:
+        return found
     composition = checked_composition(fractions)
     if len(composition) == 1:
         return get_fluid(composition[0][0])
     with _making:
-        if composition not in _known:
-            fluid = fluid_of_table(_blend_table(composition))
-            if associating := [name for name, _ in composition if name in _ASSOCIATING]:
-                warn(
-                    f"{fluid.name} holds {' and '.join(associating)}, for which simple mixing rules fail: "
-                    "its viscosity, conductivity and surface tension may be wrong by a factor of two or "
-                    "more. Give measured values to fastboil.read_fluid, with this blend as the base."
-                )
-            _known[composition] = fluid
-        return _known.setdefault(given if plain else composition, _known[composition])
+        fluid = _known.get_or_make(composition, lambda: _new_blend(composition))
+    return _known.get_or_make(given, lambda: fluid) if plain else fluid
+
+
+def _new_blend(composition: Composition) -> Fluid:
+    fluid = fluid_of_table(_blend_table(composition))
+    if associating := [name for name, _ in composition if name in _ASSOCIATING]:
+        warn(
+            f"{fluid.name} holds {' and '.join(associating)}, for which simple mixing rules fail: "
+            "its viscosity, conductivity and surface tension may be wrong by a factor of two or "
+            "more. Give measured values to fastboil.read_fluid, with this blend as the base."
+        )
+    return fluid
 
 
 def components_path(composition: Composition) -> Path:

@@ -1,7 +1,7 @@
 """The liquid on the other side of the wall: water, or a glycol solution."""
 
 import re
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -85,7 +85,7 @@ def _parse(name: str) -> tuple[str, float]:
     return (glycol, percent) if percent else ("water", 0.0)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _load(kind: str, percent: float) -> SecondaryFluid:
     if kind == "water":
         return SecondaryFluid(read_property_table(WATER))
