@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from fastboil.declarations import method
 from fastboil.engine import cost
 from fastboil.evaluation.model import Model
 
@@ -18,6 +19,15 @@ def pytest_configure(config):
     """Keep kernels and built tables out of the user's own cache, yet reuse them between runs."""
     if hasattr(config, "cache"):
         os.environ.setdefault("FASTBOIL_CACHE_DIR", str(config.cache.mkdir("fastboil")))
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _forget_declared_methods():
+    """Else what one file declares would join the families that another selects."""
+    before = dict(method.USERS)
+    yield
+    method.USERS.clear()
+    method.USERS.update(before)
 
 
 @pytest.fixture

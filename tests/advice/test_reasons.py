@@ -13,7 +13,6 @@ import fastboil as fb
 from fastboil.advice.explain import explain
 from fastboil.advice.masks import broken_limits
 from fastboil.advice.reasons import MOST_POINTS, commonest_reason
-from fastboil.declarations import method as declarations
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.NoEffectWarning")
 
@@ -28,8 +27,7 @@ def flat():
     def flat(flow, sat, tube):
         return 3000 + 0 * flow.G * flow.x
 
-    yield flat
-    del declarations.USERS[flat.name]
+    return flat
 
 
 def test_nothing_is_broken(flat):
