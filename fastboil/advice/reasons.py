@@ -16,7 +16,7 @@ from fastboil.evaluation.model import LEAST, MOST, SHARE, Model
 from fastboil.flags import Flag
 from fastboil.grids.grid import Choice, Grid
 from fastboil.quantities import QUANTITIES
-from fastboil.rating.flags import FAILED, FAILURES, RatingFlag
+from fastboil.rating.flags import FAILED, FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import is_method_axis
 from fastboil.units.display import UnitSystem
 
@@ -27,13 +27,6 @@ _AT_A_POINT: dict[Any, str] = {
     Flag.NO_PROPERTIES: "the fluid's table lacks the state or a property",
     Flag.UNDEFINED: "the formula has no finite, physical value",
     Flag.NOT_CONVERGED: "no solution of q = h dT was found",
-}
-
-_CAUTIONS: dict[Any, str] = {
-    RatingFlag.TEMPERATURE_CROSS: "heat flows backwards somewhere",
-    RatingFlag.PHASE_REVERSAL: "a change of pressure undid the change of phase",
-    RatingFlag.COARSE_STEP: "one step took much of the length, so more steps may change the result",
-    RatingFlag.DRY_OUT: "the liquid runs out, and the rows above add nothing",
 }
 
 
@@ -112,7 +105,8 @@ def _broken(trial: Trial) -> tuple[int, dict[Limit, tuple[np.ndarray, Any, Any]]
             holds = raised & (results[cause] != 0)
             found[Limit(trial.method, cause, flag, "")], left = (holds, np.nan, np.nan), left & ~holds
         found[Limit(trial.method, words, flag, "")] = (left, np.nan, np.nan)
-    for flag, words in _CAUTIONS.items():
+    cautions: Mapping[Any, str] = OF_THE_MARCH
+    for flag, words in cautions.items():
         found[Limit(trial.method, words, flag, "")] = (flags.astype(int) & flag != 0, np.nan, np.nan)
     return trial.size or flags.size, {limit: met for limit, met in found.items() if met[0].any()}
 

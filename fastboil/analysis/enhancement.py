@@ -15,7 +15,7 @@ from fastboil.evaluation.arguments import Chunks, FluidsLike, MethodsLike, Tubes
 from fastboil.evaluation.selection import select_methods
 from fastboil.flags import Flag, flag_attributes
 from fastboil.grids.axes import listed_tubes
-from fastboil.rating.flags import RatingFlag
+from fastboil.rating.flags import FAILED, RatingFlag
 from fastboil.rating.rate import JobInputs, rate
 from fastboil.rating.requirements import has_wall
 from fastboil.rating.roles import role_of
@@ -146,7 +146,8 @@ def _ratio(
     """With its flags. Where the plain tube's value is zero, it is undefined."""
     bits = Flag if flags.dtype == np.uint8 else RatingFlag
     ratio = top / bottom.where(bottom != 0)
-    lost = ratio.isnull() & (flags & ~flags.dtype.type(Flag.OUT_OF_RANGE | Flag.ESTIMATE) == 0)
+    ratio = ratio.where(abs(ratio) < np.inf)
+    lost = ratio.isnull() & (flags.astype(np.uint16) & FAILED == 0)
     flags = xr.where(lost, flags.dtype.type(Flag.UNDEFINED), flags).transpose(*ratio.dims)
     ratio.attrs = {"units": "1", "long_name": RATIOS[name], "ancillary_variables": f"{name}_flags"}
     flags.attrs = flag_attributes(name, bits, flags.dtype)
@@ -164,6 +165,7 @@ def _factors(
             label = {
                 "units": base[name].attrs["units"],
                 "long_name": f"plain tube's {base[name].attrs['long_name']}",
+                "ancillary_variables": f"{ratio}_flags",
             }
             added[f"{name}_plain"] = base[name].drop_attrs().assign_attrs(label)
     if "enhancement_factor" in added and "pressure_drop_ratio" in added:

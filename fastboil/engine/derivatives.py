@@ -141,7 +141,8 @@ def _through_search(loop: Node, given: _Duals, open_loops: frozenset[int]) -> li
     following = loop.args[len(states) : -1]
     of_trial = dict(enumerate(following[loop.detail.search :], loop.detail.search))
     along = object()
-    inside = given | {states[_TRIAL]: _Dual(results[_ROOT].value, {along: as_node(1.0)})}
+    inside = given | {state: _Dual(last.value, {}) for state, last in zip(states, results, strict=True)}
+    inside[states[_TRIAL]] = _Dual(results[_ROOT].value, {along: as_node(1.0)})
     _extend(inside, [following[_ERROR], *of_trial.values()], open_loops | {loop.detail.id})
     of_error = dict(inside[following[_ERROR]].slopes)
     shift = _guarded(-1 / as_node(of_error.pop(along, 0.0)), of_error)

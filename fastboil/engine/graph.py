@@ -5,7 +5,7 @@ import math
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ LEAVES = frozenset({"input", "constant", "table"})
 LONGEST_CHAIN = 50_000
 _TRUTHS = COMPARISONS | {"and", "or", "not"}
 _NO_LOOPS: frozenset[int] = frozenset()
+_Record = TypeVar("_Record", bound=tuple[Any, ...])
 _serials = itertools.count()
 _interned: "weakref.WeakValueDictionary[tuple[Any, ...], Node]" = weakref.WeakValueDictionary()
 
@@ -27,7 +28,8 @@ class Loop(NamedTuple):
     """The detail of a "loop", whose arguments are its states' first values, their next, and when it ends.
 
     A loop that seeks a root has `search` states of its own: the next trial, the last one, that one's error,
-    and others. Any further states are by-products, which like the error depend on the trial alone.
+    and others. Any further states are by-products. At the root, they and the error must come out the same
+    when the trial is repeated with the states as the search left them.
     """
 
     id: int
@@ -332,6 +334,12 @@ def any_of(conditions: Iterable[Value]) -> Value:
 
 def all_of(conditions: Iterable[Value]) -> Value:
     return reduce(np.logical_and, conditions, np.True_)
+
+
+def chosen(condition: Value, if_true: _Record, if_false: _Record) -> _Record:
+    """`np.where` for each field of a named tuple."""
+    record: Any = type(if_true)
+    return record(*(_where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)))
 
 
 def walk(roots: Iterable[Node], leaves: Callable[[Node], bool] | None = None) -> list[Node]:

@@ -12,44 +12,31 @@ from fastboil.engine.graph import Node, Value, as_node, iterate
 _STEP_LIMIT, _MOST_TANGENTS = 60, 8
 _LEAST_SLOPE = 0.2
 _RETREATS = 2.5
-_AT_A_JUMP = 1e-5  # a bracket this narrow, relative to the trial, in which the error no longer falls
 _where: Callable[..., Value] = np.where
 
 
 class Solution(NamedTuple):
-    """The last trial of a search, its error, what else was computed with it, and the largest error of all."""
+    """The last trial of a search, its error, and the largest error of all."""
 
     root: Value
     error: Value
-    found: Sequence[Value]
     largest: Value
 
 
 def solve(
-    trial: Callable[[Value], tuple[Value, Sequence[Value]]],
-    guess: Value,
-    *,
-    max_step: Value = 2.0,
-    tolerance: float = 1e-12,
-    known: tuple[Value, Value] = (math.nan, math.nan),
-    slack: Value = None,
-    resolution: float | None = None,
-    newton: bool = False,
+    residual: Callable[[Value], Value], guess: Value, *, max_step: Value = 2.0, tolerance: float = 1e-12
 ) -> Solution:
-    """Seek the root nearest to `guess` of the error in `error, found = trial(at)`. The caller judges the end.
+    """Seek the root of `residual` that is nearest to `guess`. The caller judges the end.
 
-    Scale the error to a slope near +1, as a difference of logarithms usually is, or give another
-    point `known` for the first secant. Secant steps of at most `max_step` go on until the root is
-    bracketed, and bisection guards them from there, down to `resolution`. Where the error jumps across
-    zero, the search stops early once it is within `slack`.
+    Scale the residual to a slope near +1, as a difference of logarithms usually is. Secant steps of at most
+    `max_step` go on until the root is bracketed, and bisection guards them from there.
 
-    With `newton`, a traced search first follows tangents, and only the points that this leaves unsolved take
-    the way above. Such a search has no `found`.
+    A traced search first follows tangents, and only the points that this leaves unsolved take the way above.
     """
 
     def step(at: Value, *memory: Value) -> tuple[Sequence[Value], Value]:
         last, last_error, above, below, largest = memory[2:]
-        error, found = trial(at)
+        error = residual(at)
         above, below = _where(error > 0, at, above), _where(error < 0, at, below)
         secant = error * (last - at) / (error - last_error)
         proposed = at + np.clip(_where(np.isfinite(secant), secant, -error), -max_step, max_step)
@@ -63,21 +50,19 @@ def solve(
         lower = _where(guess - at < _RETREATS * max_step, at - max_step, math.nan)
         proposed = _where(lost, _where(np.isnan(last), lower, 0.5 * (at + last)), proposed)
         last, last_error = _where(lost, last, at), _where(lost, last_error, error)
-        done = (abs(error) <= tolerance) | np.isnan(proposed) | (width < (resolution or 0.01 * tolerance))
-        if slack is not None:
-            done = done | (stalled & (width < _AT_A_JUMP * abs(at)) & (abs(error) <= slack))
+        done = (abs(error) <= tolerance) | np.isnan(proposed) | (width < 0.01 * tolerance)
         largest = _where(abs(error) > largest, abs(error), largest)
-        return (proposed, at, error, last, last_error, above, below, largest, *found), done
+        return (proposed, at, error, last, last_error, above, below, largest), done
 
     unknown = np.float64(math.nan)
     first: tuple[Value, ...] = (guess, unknown, unknown)
-    is_optional = newton and (isinstance(guess, Node) or isinstance(trial(guess)[0], Node))
+    is_optional = isinstance(guess, Node) or isinstance(residual(guess), Node)
     if is_optional:
-        root = _by_tangents(lambda at: trial(at)[0], as_node(guess), max_step, tolerance)
+        root = _by_tangents(residual, as_node(guess), max_step, tolerance)
         first = _where(np.isnan(root), guess, math.nan), root, _where(np.isnan(root), math.nan, 0.0)
-    start = (*first, *(value + np.float64(0) for value in known), unknown, unknown, np.float64(0))
+    start = (*first, unknown, unknown, unknown, unknown, np.float64(0))
     state = iterate(step, start, _STEP_LIMIT, search=True, is_optional=is_optional)
-    return Solution(state[1], state[2], state[len(start) :], state[len(start) - 1])
+    return Solution(state[1], state[2], state[-1])
 
 
 def _by_tangents(residual: Callable[[Value], Value], guess: Node, max_step: Value, tolerance: float) -> Value:
@@ -101,7 +86,5 @@ def find_root(
     residual: Callable[[Value], Value], guess: Value, max_step: float = 2.0, tolerance: float = 1e-12
 ) -> Value:
     """The root of `residual` nearest to `guess`, or NaN where there is none, as at a jump across zero."""
-    root, error, *_ = solve(
-        lambda at: (residual(at), ()), guess, max_step=max_step, tolerance=tolerance, newton=True
-    )
+    root, error, _ = solve(residual, guess, max_step=max_step, tolerance=tolerance)
     return _where(abs(error) <= tolerance, root, math.nan)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import IntFlag
 from functools import lru_cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Answer, Bound, Options
 from fastboil.evaluation.inputs import quantity_of, require_own_properties
 from fastboil.evaluation.model import Model, limit_results, remembered
+from fastboil.evaluation.outcome import Requirement, outcome
 from fastboil.flags import Flag
 from fastboil.fluids import STATE_NAMES, Fluid
 from fastboil.quantities import QUANTITIES, Quantity
@@ -72,8 +74,8 @@ def state_ranges(fluid: Fluid, names: Iterable[str]) -> dict[str, tuple[float, f
 
 
 def blank(tube: Tube) -> Tube:
-    """A tube's kind and settings, without keeping its arrays alive."""
-    return tube.with_numbers(dict.fromkeys(tube.numbers, 0.0))
+    """A tube's kind and settings, without its name, and without keeping its arrays alive."""
+    return tube.with_numbers(dict.fromkeys(tube.numbers, 0.0) | {"name": ""})
 
 
 def point_model(
@@ -126,24 +128,18 @@ def _traced(method: Method, fluid: Fluid, kind: Tube, names: tuple[str, ...], op
 
 
 def _flagged(variable: str, answer: Answer, impossible: Mapping[str, Value]) -> dict[str, Value]:
-    # Conjunctions, since a vector comparison takes the one before it as a mask, for free.
-    possible = all_of(map(np.logical_not, impossible.values()))
-    inside, exact = (
-        all_of(np.logical_not(check.broken) for limit, check in answer.checks.items() if limit.flag == flag)
-        for flag in (Flag.OUT_OF_RANGE, Flag.ESTIMATE)
-    )
-    result, covered = QUANTITIES[variable], answer.covered
-    physical = np.logical_and(answer.value >= result.low, answer.value <= result.high * _ROUNDING)
-    kept = all_of((physical, possible, covered, np.logical_not(answer.unsolved)))
-    # A point without a value carries its first cause alone.
-    failure = np.where(answer.unsolved, float(Flag.NOT_CONVERGED), float(Flag.UNDEFINED))
-    failure = np.where(covered, failure, float(Flag.NO_PROPERTIES))
-    failure = np.where(possible, failure, float(Flag.INVALID_INPUT))
-    if_inside, if_outside = (
-        np.where(exact, float(flag), float(flag | Flag.ESTIMATE)) for flag in (Flag(0), Flag.OUT_OF_RANGE)
-    )
-    caution = np.where(inside, if_inside, if_outside)
-    return {variable: np.where(kept, answer.value, np.nan), "flags": np.where(kept, caution, failure)}
+    requirements = [
+        Requirement(all_of(map(np.logical_not, impossible.values())), Flag.INVALID_INPUT),
+        Requirement(answer.covered, Flag.NO_PROPERTIES),
+        Requirement(np.logical_not(answer.unsolved), Flag.NOT_CONVERGED),
+    ]
+    cautions: dict[IntFlag, Value] = {}
+    for flag in (Flag.OUT_OF_RANGE, Flag.ESTIMATE):
+        checks = [check for limit, check in answer.checks.items() if limit.flag == flag]
+        cautions[flag] = np.logical_not(all_of(np.logical_not(check.broken) for check in checks))
+    physical = (QUANTITIES[variable].low, QUANTITIES[variable].high * _ROUNDING)
+    values, flags = outcome({variable: answer.value}, requirements, cautions, bounds=physical)
+    return values | {"flags": flags}
 
 
 class _SameGraph:

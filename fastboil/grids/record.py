@@ -33,7 +33,7 @@ def describe_axes(axes: Axes) -> dict[str, Any]:
     tubes = [
         {"kind": type(tube).__name__}
         | {name: _describe(grid.fields.get(name, value)) for name, value in tube.numbers.items()}
-        | {name: str(value)[:200] for name, value in tube.settings if value != ""}
+        | {name: str(value)[:200] for name, value in (("name", tube.name), *tube.settings) if value != ""}
         for tube in grid.tubes[:_MOST_LISTED]
     ]
     listed: dict[str, list[Any]] = axes.labels | {"tube": tubes}

@@ -76,9 +76,7 @@ def sample_predictions(fit: Method, row_groups: Iterable[RowGroup], used: np.nda
         numbers = group.numbers | {name: v for name, v in group.constants.items() if name in fit.constants}
         if not has_same_states:
             numbers = {n: v for n, v in numbers.items() if n not in STATE_NAMES} | {"T_sat": _STAND_IN_T}
-        settings = {
-            name: v for name, v in group.tube.settings if name != "name" and isinstance(v, str | int | tuple)
-        }
+        settings = {name: v for name, v in group.tube.settings if isinstance(v, str | int | tuple)}
         check = {"fluid": fluid, "tube": {"kind": type(group.tube).__name__} | settings}
         key = repr((check, list(numbers)))
         if group.options.q_from:

@@ -18,7 +18,6 @@ from fastboil.rating.rating_model import (
     Stretch,
     Verdict,
     assembled,
-    flag_sum,
     share_in_range,
     symbolic_design,
 )
@@ -96,6 +95,7 @@ def _pass(design: Design, below: BundleRow) -> tuple[dict[str, Value], Checks]:
         (~((h > 0) & (h < math.inf) & (void >= 0)), RatingFlag.UNDEFINED),
     ]
     q = heat / area
+    weight = np.maximum(q, LEAST_FLUX)  # without heat, the resistances still have their shares
     checks |= checks_of(design, setup.methods.h, mid, h, **heat_at(h))
     return {
         "heat": heat,
@@ -105,9 +105,9 @@ def _pass(design: Design, below: BundleRow) -> tuple[dict[str, Value], Checks]:
         "failure": first_failure(below.failure, causes),
         "dry": np.where(offered >= left, 1.0, 0.0),
         "crossed": np.where(T_far < mid.T, 1.0, 0.0),
-        "drop_inside": q / h,
-        "drop_wall": q * wall,
-        "drop_outside": q * outside,
+        "drop_inside": weight / h,
+        "drop_wall": weight * wall,
+        "drop_outside": weight * outside,
         "x": mid.x,
         "p": p,
         "T": mid.T,
@@ -181,7 +181,7 @@ def bundle_model(setup: Setup) -> RatingModel:
         verdict,
         first_failure(top.failure, [(uncovered, RatingFlag.NO_PROPERTIES)]),
         outputs,
-        dict.fromkeys(("heat", "any"), flag_sum(bits)),
+        dict.fromkeys(("heat", "any"), bits),
         totals,
         wet_rows,
         (Stretch("rows", setup.steps, BundleRow, _row),),

@@ -19,7 +19,7 @@ from fastboil.grids.record import describe_axes, provenance_attributes
 from fastboil.grids.room import require_memory
 from fastboil.rating.default_friction import warn_of_better_friction
 from fastboil.rating.flags import FAILURES, RatingFlag
-from fastboil.rating.profiles import profiles_of, stations
+from fastboil.rating.profiles import OF_THE_ENDS, profiles_of, stations
 from fastboil.rating.rating_model import RatingModel
 from fastboil.rating.refrigerant import LIQUID, VAPOUR
 from fastboil.rating.request import Request
@@ -32,7 +32,7 @@ CHUNK_DESIGNS = 2**16
 _MARCHES_OF_A_SEARCH = 6
 _OTHER_NAMES = ("flags", "h_method", "dpdz_method", "station", "row", "secondary", "arrangement")
 _RESERVED = {*RESULTS, *PROFILES, *(f"{name}_flags" for name in FLAGGED), *_OTHER_NAMES}
-_ADVICE = "Use fewer values or methods, or lazy=True, which computes only what is asked for."
+_COPIED_AT_THE_ENDS = "at the inlet and the outlet, a copy of the value at the middle of the nearest step"
 
 
 class Rating:
@@ -106,36 +106,43 @@ class Rating:
     def computed(self, profiles: bool, threads: int) -> xr.Dataset:
         recipe, model = self.recipe, self.models[0]
         designs, steps = math.prod(recipe.shape), self.request.steps
-        steps *= _MARCHES_OF_A_SEARCH if any(counter for _, counter in self.request.streams) else 1
+        steps *= _MARCHES_OF_A_SEARCH**self.request.searches
+        advice = self._advice_on_size(profiles)
         if designs * steps > MOST_EVALUATIONS:
             raise InputError(
                 f"{designs:,} designs need {designs * steps:.1e} steps, and a rating in memory takes at most "
-                f"{MOST_EVALUATIONS:.0e}. {_ADVICE}"
+                f"{MOST_EVALUATIONS:.0e}. {advice}"
             )
         numbers = len(self.names) + 2 * profiles * len(PROFILES) * sum(stations(model).values())
-        require_memory(8 * designs * numbers, f"{designs:,} designs", _ADVICE)
+        require_memory(8 * designs * numbers, f"{designs:,} designs", advice)
         whole = [slice(0, size) for size in recipe.shape]
         arrays = dict(
             zip(self.names, recipe.planned(recipe.shape).block(whole, self.names, threads), strict=True)
         )
         self._report_failures(arrays["flags"])
+        _report_second_solutions(arrays["flags"])
         if "dpdz" in self.used:
             warn_of_better_friction(recipe, arrays)
         return self._dataset(arrays, profiles_of(recipe, threads) if profiles else {})
 
+    def _advice_on_size(self, profiles: bool) -> str:
+        if profiles:
+            return "Use fewer values or methods, or leave out the profiles."
+        if self.request.is_bundle:
+            return "Use fewer values or methods."
+        return "Use fewer values or methods, or lazy=True, which computes only what is asked for."
+
     def _report_failures(self, flags: np.ndarray) -> None:
-        """One warning for the designs without values, but for those whose method suits another tube."""
-        counts = {
-            flag: np.count_nonzero(flags == flag) for flag in FAILURES if flag != RatingFlag.NOT_APPLICABLE
-        }
+        """One warning for the designs without values, unless all of those have a method for another tube."""
+        counts = {flag: np.count_nonzero(flags == flag) for flag in FAILURES}
         parts = [
             f"{count:,} where {FAILURES[flag]} ({', '.join(str(bit.name).lower() for bit in flag)})"
             for flag, count in counts.items()
             if count
         ]
-        if parts:
+        total = sum(counts.values())
+        if total > counts[RatingFlag.NOT_APPLICABLE]:
             detail = f" Note that {'; '.join(self.causes)}." if self.causes else ""
-            total = sum(counts.values())
             warn(
                 f"{total:,} of {flags.size:,} designs are NaN: {', and '.join(parts)}.{detail}", InputWarning
             )
@@ -178,7 +185,10 @@ class Rating:
             variables[name] = xr.Variable(dims, arrays[name], attributes)
         for name, quantity in PROFILES.items():
             if name in profiles and name not in coords:
-                variables[name] = xr.Variable((*dims, along), profiles[name], quantity.attributes)
+                attributes = quantity.attributes
+                if along == "station" and name not in OF_THE_ENDS:
+                    attributes = attributes | {"comment": _COPIED_AT_THE_ENDS}
+                variables[name] = xr.Variable((*dims, along), profiles[name], attributes)
         return xr.Dataset(variables, coords, self._attributes(bool(profiles)))
 
     def _attributes(self, profiles: bool) -> dict[str, Any]:
@@ -193,3 +203,13 @@ class Rating:
         attributes["fastboil_result"] = "bundle_rating" if request.is_bundle else "rating"
         attributes["process"] = "boiling" if request.chosen.boiling else "condensation"
         return attributes | {f"{role}_methods": text for role, text in self.used.items()}
+
+
+def _report_second_solutions(flags: np.ndarray) -> None:
+    if count := np.count_nonzero(flags & RatingFlag.SECOND_SOLUTION):
+        warn(
+            f"In {count:,} of {flags.size:,} designs, more than one flow meets the same inputs "
+            "(second_solution), and the result is for the slowest that was found. To see the others, give "
+            "the length and a list of G.",
+            InputWarning,
+        )

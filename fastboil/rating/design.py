@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fastboil.declarations.flow import MissingInput
 from fastboil.declarations.limits import Check, Limit
 from fastboil.declarations.method import Method
@@ -85,8 +87,8 @@ class Design:
     def given(self, **found: Value) -> "Design":
         return replace(self, values={**self.values, **found})
 
-    def without(self, name: str) -> "Design":
-        return replace(self, values={key: value for key, value in self.values.items() if key != name})
+    def without(self, *names: str) -> "Design":
+        return replace(self, values={key: value for key, value in self.values.items() if key not in names})
 
     @cached_property
     def tube(self) -> Any:
@@ -108,6 +110,10 @@ class Design:
     def wall_thickness(self) -> Value:
         """From the inputs or the tube; None if there is no wall."""
         return self.values.get("wall_thickness", getattr(self.tube, "wall_thickness", None))
+
+    def by_care(self, rough: Value, careful: Value) -> Value:
+        """A scan marches roughly: in fewer steps, and with looser searches inside it."""
+        return np.where(self["is_rough"], rough, careful) if "is_rough" in self else careful
 
     def bind(self, method: Method, sat: Saturation) -> Bound:
         return _NamedBound(method, sat, self.tube, self.values, self.setup.options)

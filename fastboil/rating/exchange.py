@@ -9,6 +9,7 @@ import numpy as np
 
 from fastboil.declarations.flow import MissingInput
 from fastboil.engine import Value
+from fastboil.engine.graph import chosen
 from fastboil.engine.roots import solve
 
 LEAST_DIFFERENCE = 1e-6  # K; methods see no less, since many are singular at zero
@@ -62,7 +63,7 @@ def solve_h(
     def residual(log_h: Value) -> Value:
         return log_h - np.log(formula(**heat_at(np.exp(log_h))))
 
-    found = solve(lambda log_h: (residual(log_h), ()), np.log(guess), tolerance=_TOLERANCE, newton=True)
+    found = solve(residual, np.log(guess), tolerance=_TOLERANCE)
     solved = abs(found.error) <= _TOLERANCE
     return np.where(solved, np.exp(found.root), math.nan), ~solved & (found.largest > 0)
 
@@ -71,20 +72,52 @@ def _ratio(numerator: Value, small: Value) -> Value:
     return np.where(abs(small) < 1e-12, 1.0, numerator / small)
 
 
-def cell(
-    difference: Value, conductance: Value, closing: Value, room: Value, heat_room: Value
-) -> tuple[Value, Value]:
+class HeatLine(NamedTuple):
+    """The heat of a metre of tube, as a straight line in the heat that has crossed in a cell."""
+
+    difference: Value  # K, at the start
+    conductance: Value  # W/(m K)
+    closing: Value  # K/W: how fast the heat shrinks the difference
+
+    def after(self, heat: Value) -> "HeatLine":
+        return self._replace(difference=self.difference - self.closing * heat)
+
+    @property
+    def per_metre(self) -> Value:
+        return self.conductance * self.difference
+
+
+def cell(line: HeatLine, room: Value, heat_room: Value) -> tuple[Value, Value]:
     """The length and heat of a cell that ends after `room` metres or `heat_room` watts, whichever is first.
 
-    The temperature difference starts at `difference` and shrinks by `closing` kelvin for each watt.
     This is the effectiveness-NTU solution, so a long cell cannot overshoot a pinch.
     """
+    difference, conductance, closing = line
     per_metre = conductance * difference
     used = closing * heat_room / difference
     reach = heat_room / per_metre * _ratio(-np.log1p(-used), used)
     dz = np.minimum(room, np.where((per_metre > 0) & (used < 1), reach, math.inf))
     ntu = np.maximum(conductance * closing * dz, -50.0)
     return dz, per_metre * dz * _ratio(-np.expm1(-ntu), ntu)
+
+
+def is_wet(dry: HeatLine, wet: HeatLine) -> Value:
+    """The two lines meet where the wall is at the dew point. Below it, the better conductor carries more."""
+    return (wet.per_metre - dry.per_metre) * (wet.conductance - dry.conductance) > 0
+
+
+def wetting_cell(dry: HeatLine, wet: HeatLine, room: Value, heat_room: Value) -> tuple[Value, Value]:
+    """As `cell`, where the wall may turn wet or dry on the way. Its conductance may change a hundredfold."""
+    starts_wet = is_wet(dry, wet)
+    first, second = chosen(starts_wet, wet, dry), chosen(starts_wet, dry, wet)
+    to_the_turn = (wet.per_metre - dry.per_metre) / (
+        wet.conductance * wet.closing - dry.conductance * dry.closing
+    )
+    may_turn = (to_the_turn > 0) & (to_the_turn < heat_room)
+    dz, heat = cell(first, room, np.where(may_turn, to_the_turn, heat_room))
+    turns = may_turn & (dz < room)
+    more_dz, more_heat = cell(second.after(heat), room - dz, heat_room - heat)
+    return np.where(turns, dz + more_dz, dz), np.where(turns, heat + more_heat, heat)
 
 
 def flux_cell(per_metre: Value, room: Value, heat_room: Value) -> tuple[Value, Value]:

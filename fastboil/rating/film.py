@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,17 @@ _AS_LIMITS = confirmed("The estimates that bound every method.")
 _USUAL_DRYOUT = Method("dryout.usual", lambda flow, sat, tube: x_dryout(flow, sat, tube), "", _AS_LIMITS)
 
 
+class InnerSide(NamedTuple):
+    """The refrigerant as the wall sees it: q = h (T − T_surface), with an h that varies slowly.
+
+    A wet wall is held near the dew point, so there T counts only a part of the superheat.
+    """
+
+    h: Value
+    T: Value
+    dT_dh: Value
+
+
 @dataclass
 class Film:
     """`heat` and `pressure` are the checks on h and on the friction."""
@@ -34,6 +46,21 @@ class Film:
     covered: Value  # by the fluid's table, in the properties that the methods read
     heat: Checks = field(default_factory=dict)
     pressure: Checks = field(default_factory=dict)
+    # Under superheated vapour in a condenser, where `h` is made from these two
+    h_vapour: Value = None
+    h_condensate: Value = None
+
+    def inner_sides(self, refrigerant: Refrigerant) -> list[InnerSide]:
+        """One; or under superheated vapour in a condenser, that of a dry wall and that of a wet wall."""
+        if self.h_vapour is None:
+            return [InnerSide(self.h, refrigerant.T, refrigerant.dT_dh)]
+        weight, T_dew = self.h_vapour / self.h_condensate, refrigerant.ends.T_dew
+        return [
+            InnerSide(self.h_vapour, refrigerant.T, refrigerant.dT_dh),
+            InnerSide(
+                self.h_condensate, T_dew + weight * (refrigerant.T - T_dew), weight * refrigerant.dT_dh
+            ),
+        ]
 
 
 def estimate(method: Method, text: str, holds: Value = np.True_) -> Checks:
@@ -178,6 +205,7 @@ def _wet_the_wall(design: Design, vapour: Refrigerant, drive: Drive, film: Film)
     formula = _formula(design, method, _at(vapour, np.float64(_FIRST_FILM)))
     h_film, unsolved = solve_h(formula, rest.heat_at, film.h, rest.fixed)
     heat = rest.heat_at(h_film)
+    film.h_vapour, film.h_condensate = film.h, h_film
     film.h = np.where(is_wet, (sensible + heat["q"]) / (superheat + heat["dT"]), film.h)
     film.unsolved = film.unsolved | (is_wet & unsolved)
     film.heat |= estimate(method, "saturated vapour; under superheated vapour it serves a wet wall", is_wet)

@@ -24,8 +24,10 @@ class RatingFlag(IntFlag):
     PHASE_REVERSAL = 2048  # a change of pressure undid the change of phase; the values are kept
     COARSE_STEP = 4096  # one step took much of the length, so more steps may change the result
     DRY_OUT = 8192  # a bundle's liquid runs out, and the rows above add nothing
+    SECOND_SOLUTION = 16384  # another flow meets the same inputs; the values are kept
 
 
+WOULD_CHOKE = RatingFlag.UNREACHABLE | RatingFlag.PRESSURE_COLLAPSE
 FAILURES = {
     RatingFlag.INVALID_INPUT: "an input is impossible",
     RatingFlag.NO_PROPERTIES: "a stream leaves its table of properties",
@@ -35,12 +37,22 @@ FAILURES = {
     RatingFlag.PRESSURE_COLLAPSE: "the flow chokes, or its pressure collapses",
     RatingFlag.UNREACHABLE: (
         "the temperature difference is too small for the outlet state or the duty, perhaps since the "
-        "pressure drop uses it up"
+        "pressure drop uses it up, or no flow suits a tube of that length"
     ),
-    RatingFlag.UNREACHABLE | RatingFlag.PRESSURE_COLLAPSE: (
-        "the flow that the duty or the length asks for would choke; use more circuits or a wider tube"
+    WOULD_CHOKE: (
+        "the flow that the duty or the length asks for would choke; use more circuits, each of them shorter, "
+        "or a wider tube"
     ),
 }
 """The flags that leave a design without values, in words."""
+
+OF_THE_MARCH = {
+    RatingFlag.TEMPERATURE_CROSS: "heat flows backwards somewhere along the tube",
+    RatingFlag.PHASE_REVERSAL: "a change of pressure undid the change of phase",
+    RatingFlag.COARSE_STEP: "one step took much of the length, so more steps may change the result",
+    RatingFlag.DRY_OUT: "the liquid runs out, and the rows above add nothing",
+    RatingFlag.SECOND_SOLUTION: "more than one flow meets the same inputs",
+}
+"""The flags that leave a design its values and belong to no method's limit, in words."""
 
 FAILED = int(reduce(or_, FAILURES))

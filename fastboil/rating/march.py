@@ -5,26 +5,40 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.engine.folds import Tally, fold, merged
-from fastboil.engine.graph import Value, as_node
+from fastboil.engine.folds import Tallies, Tally, fold, merged
+from fastboil.engine.graph import Value, as_node, chosen
 from fastboil.errors import NotApplicable
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.exchange import FIRST_H
 from fastboil.rating.flags import RatingFlag
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, enthalpy_at, enthalpy_beyond
-from fastboil.rating.step import Station, first_failure, is_last, section_at, step, zone_goal
+from fastboil.rating.step import (
+    Station,
+    excess_of,
+    first_failure,
+    is_last,
+    section_at,
+    step,
+    zone_goal,
+)
+from fastboil.rating.surroundings import source_temperature
 
 Marched = dict[Any, Value]
 """A march as flat numbers, which can pass through the searches around it. Its keys are
 
 - ("inlet", field) and ("outlet", field), for each field of a `Station`, and ("inlet", "x");
+- ("found", name), for what the searches add to the design, such as "G";
 - (zone, "start", field) and (zone, "entered"), from which profiles are drawn;
 - (zone, tally) for each zone, and ("all", tally) for the whole tube.
 """
 
+FAILURE = ("outlet", "failure")
+
 _CHOKED = 0.9  # the square of the Mach number beyond which the march cannot follow the pressure
 _NO_HEAT = 1e-6  # J/kg
+_NEGLIGIBLE = 1e-4  # of the tube's length
+_ROUGHNESS = 9  # a rough march has this many times fewer steps
 
 
 def zones_of(setup: Setup) -> dict[str, int]:
@@ -49,26 +63,28 @@ def is_choked(design: Design, zone: str, p: Value, enthalpy: Value) -> Value:
     return here - above > _CHOKED * nudge * p
 
 
-def _chosen(condition: Value, if_true: Station, if_false: Station) -> Station:
-    return Station(*(np.where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)))
-
-
 def _entry(design: Design, zone: str, before: Station) -> Station:
     """The start of a zone, with first guesses of the coefficients."""
     setup, section = design.setup, section_at(design, zone, before.p, before.enthalpy)
     closing = section.refrigerant.dT_dh / design.mass_flow
-    if setup.secondary and not setup.counter:
-        closing = closing + 1 / (design["m_secondary"] * setup.secondary.cp(design["T_secondary"]))
+    of_stream = 0.0
+    if setup.secondary:
+        of_stream = 1 / (design["m_secondary"] * setup.secondary.cp(design["T_secondary"]))
+    # A counter flow widens the difference. With a guessed conductance that could run away, so it is left out.
+    predicted = closing if setup.counter else closing + of_stream
     return before._replace(
         number=0.0,
         T=section.refrigerant.T,
+        T_inner=section.refrigerant.T,
         momentum=section.momentum,
         rho=section.rho,
         void=section.void,
         goal=zone_goal(design, zone, section.refrigerant.ends),
         h=FIRST_H,
         conductance=FIRST_H * design.perimeter,
-        closing=closing,
+        closing=predicted,
+        growth=FIRST_H * design.perimeter * (of_stream - closing),
+        drift=0.0,
         gradient=0.0,
         thrust_per_metre=0.0,
         thrust_per_watt=0.0,
@@ -81,15 +97,14 @@ def inlet_at(design: Design, p: Value, failure: Value) -> tuple[Station, Value]:
     """The inlet at the pressure p, and its quality. `failure` flags the designs that are ruled out."""
     ends, first = design.setup.fluid.at(p_sat=p), next(iter(zones_of(design.setup)))
     enthalpy = inlet_enthalpy(design, ends)
-    T_other = next((design[name] for name in ("T_secondary", "T_wall", "T_outside") if name in design), 0.0)
-    known = {"p": p, "enthalpy": enthalpy, "T_other": T_other}
+    known = {"p": p, "enthalpy": enthalpy, "T_other": source_temperature(design)}
     blank = Station(*(known.get(name, 0.0) for name in Station._fields))
     inlet, choked = _entry(design, TWO_PHASE, blank), is_choked(design, TWO_PHASE, p, enthalpy)
     x, is_saturated = design.values.get("x_in"), np.False_
     if first != TWO_PHASE:
         x = section_at(design, TWO_PHASE, p, enthalpy).refrigerant.x
         single = x < 0 if design.setup.boiling else x > 1
-        inlet = _chosen(single, _entry(design, first, blank), inlet)
+        inlet = chosen(single, _entry(design, first, blank), inlet)
         choked = np.where(single, is_choked(design, first, p, enthalpy), choked)
         is_saturated = ~single if "T_in" in design else is_saturated
     causes = [
@@ -112,20 +127,21 @@ def _enters(design: Design, zone: str, before: Station) -> Value:
     if not is_last(design, zone) or "enthalpy_out" in design:
         goal = zone_goal(design, zone, setup.fluid.at(p_sat=before.p))
         return enters & (setup.sign * (goal - before.enthalpy) > _NO_HEAT)
-    return enters & (design.values.get("superheat", design.values.get("subcooling", 1.0)) > 0)
+    excess = excess_of(design, zone)
+    return enters if excess is None else enters & (excess > 0)
 
 
 def march(design: Design, inlet: Station) -> Marched:
     marched: Marched = {("inlet", name): value for name, value in inlet._asdict().items()}
     station, crossed = inlet, []
     for zone, steps in zones_of(design.setup).items():
-        enters = _enters(design, zone, station)
+        enters, excess = _enters(design, zone, station), excess_of(design, zone)
+        # A zone of zero length is crossed in one step, for the sake of its slopes.
+        touches = np.False_ if excess is None else (excess == 0) & (station.failure == 0)
         try:
             start = _entry(design, zone, station)
             start = start._replace(p=station.p + (station.momentum - start.momentum))
-            # Designs that skip the zone stop after one step, so that they hold up no others.
-            skipping = start._replace(failure=np.where(enters, 0.0, float(RatingFlag.NOT_APPLICABLE)))
-            end, tallies = fold(_stepper(design, zone, steps), skipping, steps)
+            end, tallies = _across(design, zone, np.where(touches, 1.0, steps), start, enters | touches)
         except NotApplicable:
             if not is_last(design, zone):
                 raise
@@ -134,16 +150,41 @@ def march(design: Design, inlet: Station) -> Marched:
                 failure=first_failure(station.failure, [(enters, RatingFlag.NO_PROPERTIES)])
             )
             continue
-        station = _chosen(enters, Station(*end), station)
-        own = {key: Tally(t.kind, np.where(enters, t.value, t.empty)) for key, t in tallies.items()}
+        counts = enters | (touches & (end.failure == 0))
+        station = chosen(counts, end, station)
+        # A search may end a hair's breadth inside a zone, which must not raise that zone's flags.
+        raises_flags = counts & (tallies["length"].value > _NEGLIGIBLE * end.z)
+        own = {
+            key: Tally(
+                tally.kind,
+                np.where(counts if isinstance(key, str) else raises_flags, tally.value, tally.empty),
+            )
+            for key, tally in tallies.items()
+        }
         crossed.append(own)
         marched |= {(zone, key): tally.value for key, tally in own.items()}
-        marched |= {(zone, "start", name): value for name, value in skipping._asdict().items()}
-        marched[zone, "entered"] = np.where(enters, 1.0, 0.0)
+        marched |= {
+            (zone, "start", name): value for name, value in _skipping_unless(enters, start)._asdict().items()
+        }
+        marched[zone, "entered"] = np.where(counts, 1.0, 0.0)
     marched |= {("outlet", name): value for name, value in station._asdict().items()}
     marched |= {("all", key): tally.value for key, tally in merged(*crossed).items()}
     return {key: as_node(value) for key, value in marched.items()}
 
 
-def _stepper(design: Design, zone: str, steps: int) -> Any:
-    return lambda *state: step(design, zone, steps, Station(*state))[:3]
+def _skipping_unless(enters: Value, start: Station) -> Station:
+    """Designs that skip a zone stop after one step, so that they hold up no others."""
+    return start._replace(failure=np.where(enters, 0.0, float(RatingFlag.NOT_APPLICABLE)))
+
+
+def _across(
+    design: Design, zone: str, steps: Value, start: Station, enters: Value
+) -> tuple[Station, Tallies]:
+    most = zones_of(design.setup)[zone]
+    taken = design.by_care(max(2, math.ceil(most / _ROUGHNESS)), steps)
+    state, tallies = fold(
+        lambda *state: step(design, zone, taken, Station(*state))[:3], _skipping_unless(enters, start), most
+    )
+    end = Station(*state)
+    choked = is_choked(design, zone, end.p, end.enthalpy)
+    return end._replace(failure=first_failure(end.failure, [(choked, RatingFlag.PRESSURE_COLLAPSE)])), tallies

@@ -13,7 +13,7 @@ from fastboil.rating.refrigerant import TWO_PHASE
 from fastboil.sweeps.recipe import Recipe
 
 Arrays = dict[str, np.ndarray]
-_OF_THE_ENDS = {"z": "z", "x": "x", "p": "p", "T": "T", "T_stream": "T_other"}
+OF_THE_ENDS = {"z": "z", "x": "x", "p": "p", "T": "T", "T_stream": "T_other"}
 
 
 def stations(model: RatingModel) -> dict[str, int]:
@@ -87,4 +87,4 @@ def _add_the_ends(along: Arrays, known: Mapping[Any, np.ndarray]) -> None:
     for name, rows in along.items():
         for where, end, neighbour in ((before, "inlet", first), (after, "outlet", last)):
             beside = np.take_along_axis(rows, np.asarray(neighbour)[None], axis=0)
-            np.copyto(rows, known[end, _OF_THE_ENDS[name]] if name in _OF_THE_ENDS else beside, where=where)
+            np.copyto(rows, known[end, OF_THE_ENDS[name]] if name in OF_THE_ENDS else beside, where=where)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import IntFlag
 from functools import cache
 from typing import Any
 
@@ -11,11 +12,20 @@ from fastboil.declarations.limits import Limit
 from fastboil.engine.graph import Value, any_of, symbol
 from fastboil.engine.program import Program
 from fastboil.evaluation.model import LEAST, MOST, SHARE, Model
+from fastboil.evaluation.outcome import Requirement, outcome
 from fastboil.evaluation.point_model import impossible_inputs, outside_table
+from fastboil.flags import Flag
 from fastboil.rating.design import Design, Setup
-from fastboil.rating.flags import RatingFlag
+from fastboil.rating.flags import FAILURES, RatingFlag
 from fastboil.rating.step import Step, first_failure
-from fastboil.rating.terms import FLAGGED, OUTLET_PRESSURES, RESULTS, flags_name, input_quantity
+from fastboil.rating.terms import (
+    FLAGGED,
+    MAY_BE_ABSENT,
+    OUTLET_PRESSURES,
+    RESULTS,
+    flags_name,
+    input_quantity,
+)
 
 
 @dataclass(frozen=True)
@@ -70,28 +80,22 @@ def share_in_range(outside: Value, extent: Value) -> Value:
     return np.where(outside < (1 - 1e-12) * extent, 1 - outside / extent, 0.0)
 
 
-def flag_sum(bits: Mapping[Any, Value]) -> Value:
-    """A bit field, from where each bit is set."""
-    return sum(np.where(holds, float(flag), 0.0) for flag, holds in bits.items())
-
-
 def assembled(
     setup: Setup,
     verdict: Verdict,
     failure: Value,
     outputs: Mapping[str, Value],
-    cautions: Mapping[str, Value],
+    cautions: Mapping[str, Mapping[IntFlag, Value]],
     tallies: Mapping[Any, Value],
     extent: Value,
     stretches: tuple[Stretch, ...],
     starts: Mapping[Any, Value],
 ) -> RatingModel:
-    """`cautions` are the flags of a design that has values, by their kind in `FLAGGED`, and for "any"."""
+    """`cautions` say where each bit is set on a design with values, for each kind in `FLAGGED` and "any"."""
     quantities = {name: own for name, own in RESULTS.items() if name in outputs and name not in setup.names}
-    failed = failure > 0
-    results: dict[Any, Value] = {name: np.where(failed, np.nan, outputs[name]) for name in quantities}
-    kinds = {f"{name}_flags": kind for name, kind in FLAGGED.items() if name in quantities} | {"flags": "any"}
-    results |= {name: np.where(failed, failure, cautions[kind]) for name, kind in kinds.items()}
+    flags = {name: flags_name(name, quantities) for name in quantities}
+    results = values_and_flags(flags, outputs, failure, cautions)
+    failed = failure != 0
     together = tuple(results)
     limits = tuple(key[0] for key in tallies if isinstance(key[0], Limit) and key[1] == SHARE)
     for limit in limits:
@@ -102,7 +106,7 @@ def assembled(
     return RatingModel(
         Program(lambda _: results, setup.names),
         quantities,
-        {name: flags_name(name, quantities) for name in quantities},
+        flags,
         RatingFlag,
         tuple(verdict.impossible),
         tuple(verdict.uncovered),
@@ -112,6 +116,29 @@ def assembled(
         stretches=stretches,
         step_program=cache(lambda stretch: _step_program(setup, stretch)),
     )
+
+
+def values_and_flags(
+    flags: Mapping[str, str],
+    outputs: Mapping[str, Value],
+    failure: Value,
+    cautions: Mapping[str, Mapping[IntFlag, Value]],
+) -> dict[Any, Value]:
+    """`flags` names the flags of each result. `failure` is compared with each flag, and never passed on."""
+    requirements = [Requirement(failure != float(flag), flag) for flag in FAILURES]
+    requirements.append(Requirement(failure == 0, RatingFlag.UNDEFINED))
+    always = {name: outputs[name] for name in flags if name not in MAY_BE_ABSENT}
+    values, whole = outcome(always, requirements, cautions["any"])
+    results: dict[Any, Value] = {}
+    for name, kind in FLAGGED.items():
+        if name in always:
+            results[flags[name]] = outcome(always, requirements, cautions[kind]).flags
+        elif name in flags:
+            own = outcome(
+                {name: outputs[name]}, requirements, cautions[kind], beyond_bounds=Flag.NOT_APPLICABLE
+            )
+            values, results[flags[name]] = values | own.values, own.flags
+    return {name: values[name] for name in flags} | results | {"flags": whole}
 
 
 def _step_program(setup: Setup, stretch: Stretch) -> Program:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from fastboil.engine import Value, find_root
+from fastboil.engine.graph import any_of
 from fastboil.fluids import Fluid, Saturation, one_phase
 
 TWO_PHASE, VAPOUR, LIQUID = "two_phase", "vapour", "liquid"
+_TRANSPORT = ("mu_l", "k_l", "mu_v", "k_v", "sigma")
 _END_MARGIN = 1e-7  # methods see no quality nearer to 0 or 1, where many are singular
 # Beyond this superheat (K) or reduced pressure, the dew point's properties only estimate the vapour's.
 _HOT_VAPOUR, _DENSE_VAPOUR = 20.0, 0.4
@@ -28,6 +30,13 @@ class Refrigerant:
 
 def at_quality(ends: Saturation, x: Value) -> Saturation:
     return ends.fluid.at(p_sat=ends.p, x=x)
+
+
+def lacks_a_property(fluid: Fluid, p: Value) -> Value:
+    """Where a transport property has a gap in the fluid's table, as for cold R32 vapour."""
+    ends = fluid.at(p_sat=p)
+    with_gaps = [name for name in _TRANSPORT if fluid.has(name) and not fluid.dense[name].complete]
+    return any_of(np.isnan(getattr(ends, name)) for name in with_gaps)
 
 
 def enthalpy_at(ends: Saturation, x: Value) -> Value:

@@ -22,7 +22,8 @@ from fastboil.rating.terms import (
 from fastboil.tubes import Duct, RoundTube, Tube
 from fastboil.units.conversion import require_same_index, to_si
 
-_SETTINGS = "secondary arrangement wall steps profiles post_dryout lazy threads mixture_correction fluid tube"
+_SETTINGS = ("secondary", "wall", "profiles", "mixture_correction", "fluid", "tube")
+_TUBE_SETTINGS = ("arrangement", "steps", "post_dryout", "lazy", "threads")
 _INSTEAD = {
     "x": "A rating starts from x_in, T_in or T_liquid.",
     **dict.fromkeys(
@@ -47,7 +48,8 @@ def read_rating_numbers(
         if value is None:
             continue
         if name not in known and name not in constants:
-            near = suggest(name, [*known, *constants, *_SETTINGS.split()])
+            settings = _SETTINGS + _TUBE_SETTINGS if known is INPUTS else _SETTINGS
+            near = suggest(name, [*known, *constants, *settings])
             hint = f" {_INSTEAD[name]}" if name in _INSTEAD else near
             raise InputError(f"{name!r} is not an input of this rating.{hint}")
         if name not in known and name in RESULTS:
@@ -158,8 +160,9 @@ def has_wall(tube: Tube) -> bool:
 def temperature_conflicts(values: Mapping[str, Any], T_in: Any, boiling: bool) -> dict[str, Any]:
     """Where the heat would flow the wrong way from the start."""
     sign, side, process = (1, "above", "boiling") if boiling else (-1, "below", "condensation")
+    place = ", taken at the outlet's pressure" if values.keys() & OUTLET_PRESSURES else ""
     return {
-        f"for {process}, {name} (in K) must be {side} the refrigerant's inlet temperature": (
+        f"for {process}, {name} (in K) must be {side} the refrigerant's inlet temperature{place}": (
             sign * (values[name] - T_in) <= 0
         )
         for name in ("T_wall", "T_secondary", "T_outside")

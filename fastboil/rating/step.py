@@ -13,15 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastboil.engine.folds import Tallies, Tally
-from fastboil.engine.graph import Value, any_of
+from fastboil.engine.graph import Value, any_of, chosen
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.model import LEAST, MOST, SHARE
 from fastboil.flags import Flag
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Checks, Design
-from fastboil.rating.exchange import Drive, cell, flux_cell
+from fastboil.rating.exchange import LEAST_FLUX, Drive, HeatLine, flux_cell, is_wet
 from fastboil.rating.film import checks_of, critical_flux, dryout_quality, estimate, film_at
 from fastboil.rating.flags import RatingFlag
+from fastboil.rating.pinch import coupling_at
 from fastboil.rating.refrigerant import (
     LIQUID,
     TWO_PHASE,
@@ -29,6 +30,7 @@ from fastboil.rating.refrigerant import (
     Refrigerant,
     enthalpy_at,
     enthalpy_beyond,
+    lacks_a_property,
     momentum_volume,
     refrigerant_at,
 )
@@ -51,6 +53,7 @@ class Station(NamedTuple):
     momentum: Value  # the momentum flux, in Pa
     rho: Value  # the mean density over the cross-section
     void: Value
+    T_inner: Value  # T as the wall sees it
     goal: Value  # the enthalpy at which the zone ends, at this pressure
     T_other: Value  # of the wall, the air or the secondary stream
     failure: Value  # a RatingFlag, or 0
@@ -58,6 +61,8 @@ class Station(NamedTuple):
     h: Value
     conductance: Value  # W/(m K), from the refrigerant to T_other
     closing: Value  # K/W: how fast the heat closes the gap to T_other
+    growth: Value  # 1/m: in counter flow, how fast that gap grows
+    drift: Value  # K/m: how fast the change of pressure widens that gap
     gradient: Value  # Pa/m, of friction and gravity
     thrust_per_metre: Value  # Pa/m, of acceleration
     thrust_per_watt: Value
@@ -86,6 +91,11 @@ def is_last(design: Design, zone: str) -> bool:
     return zone == (VAPOUR if design.setup.boiling else LIQUID)
 
 
+def excess_of(design: Design, zone: str) -> Value:
+    """The superheat or the subcooling at which this zone ends; None if it does not end at one."""
+    return design.values.get("superheat", design.values.get("subcooling")) if is_last(design, zone) else None
+
+
 def target_enthalpy(design: Design, ends: Saturation) -> Value:
     """Of the outlet, if it is at the pressure of `ends`; None if only the tube's length ends the march."""
     if "x_out" in design:
@@ -103,10 +113,12 @@ def zone_goal(design: Design, zone: str, ends: Saturation) -> Value:
     if is_last(design, zone):
         target = target_enthalpy(design, ends)
         return design.setup.sign * _UNBOUNDED if target is None else target
-    boundary = enthalpy_at(ends, np.float64(boiling == (zone == TWO_PHASE)))
-    if "x_out" in design or "enthalpy_out" in design:
-        return (np.minimum if boiling else np.maximum)(boundary, target_enthalpy(design, ends))
-    return boundary
+    x_boundary = np.float64(boiling == (zone == TWO_PHASE))
+    sooner = np.minimum if boiling else np.maximum
+    if "x_out" in design:  # at a tie the first one counts, so that x_out = 1 has a slope
+        return enthalpy_at(ends, sooner(design["x_out"], x_boundary))
+    boundary = enthalpy_at(ends, x_boundary)
+    return sooner(boundary, design["enthalpy_out"]) if "enthalpy_out" in design else boundary
 
 
 def section_at(design: Design, zone: str, p: Value, enthalpy: Value) -> FlowState:
@@ -149,7 +161,7 @@ def limit_tallies(kinds: Mapping[str, Checks], extent: Value) -> Tallies:
     return tallies
 
 
-def _share(number: Value, steps: int) -> Value:
+def _share(number: Value, steps: Value) -> Value:
     """Of what remains of a zone. Steps shrink towards its ends, where methods have infinite slopes."""
     before, after = (along * along * (3 - 2 * along) for along in (number / steps, (number + 1) / steps))
     return np.where(number + 1 < steps, (after - before) / (1 - before), 1.0)
@@ -161,7 +173,7 @@ def _predicted_fall(start: Station, dz: Value, heat: Value) -> Value:
     return start.gradient * dz + np.where(abs(by_heat) < abs(by_length), by_heat, by_length)
 
 
-def step(design: Design, zone: str, steps: int, start: Station) -> Step:
+def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
     """Cover a share of the length or of the heat that remains, whichever is the shorter way."""
     setup, flow_rate, perimeter = design.setup, design.mass_flow, design.perimeter
     sign, share = setup.sign, _share(start.number, steps)
@@ -173,29 +185,46 @@ def step(design: Design, zone: str, steps: int, start: Station) -> Step:
     if "q" in design:
         dz, heat = flux_cell(design["q"] * perimeter, room, heat_room(start.goal))
     else:
-        difference = sign * (start.T_other - start.T)
-        dz, heat = cell(difference, start.conductance, start.closing, room, heat_room(start.goal))
-    unreachable = ~(dz < math.inf)
+        line = HeatLine(sign * (start.T_other - start.T_inner), start.conductance, start.closing)
+        coupling = coupling_at(design, line, start.growth, start.drift)
+        dz, heat = coupling.cell([line], room, heat_room(start.goal))
+    # The last step's coefficients may foresee a pinch that this step's do not, as when a wet wall dries.
+    is_foreseen = dz < math.inf
+    dz = np.where(is_foreseen, dz, 0.0)
+    heat = np.where(is_foreseen, heat, heat_room(start.goal))
 
     p_middle = start.p - 0.5 * _predicted_fall(start, dz, heat)
     mid = refrigerant_at(setup.fluid, zone, p_middle, start.enthalpy + 0.5 * sign * heat / flow_rate)
     heat_left = heat_room(2 * zone_goal(design, zone, mid.ends) - start.goal)
+    if (excess := excess_of(design, zone)) is not None:
+        # With no superheat this is zero, but it gives the results their slopes from that side.
+        heat_left = np.where(excess == 0, flow_rate * excess / mid.dT_dh, heat_left)
     beyond = beyond_the_wall(design, start.T_other, 0.5 * heat)
     outside = 0.0 if beyond.resistance is None else beyond.resistance
     if "q" in design:
         drive = Drive(flux=design["q"])
         film = film_at(design, zone, mid, drive, start.h)
-        q, conductance, closing, backwards = design["q"], 0.0, 0.0, np.False_
+        q, conductance, closing, backwards, ends_wet = design["q"], 0.0, 0.0, np.False_, np.False_
         dz, heat = flux_cell(q * perimeter, room, heat_left)
     else:
         difference, resistance = sign * (beyond.T - mid.T), (wall_per_metre(design) + outside) * perimeter
         is_bare = design.wall_thickness is None and beyond.resistance is None
         drive = Drive(difference=abs(difference), resistance=None if is_bare else resistance)
         film = film_at(design, zone, mid, drive, start.h)
-        conductance = perimeter * film.h / (1 + film.h * resistance)
-        closing = mid.dT_dh / flow_rate + beyond.cooling
-        q, backwards = conductance * difference / perimeter, difference < -_CROSS
-        dz, heat = cell(difference + 0.5 * closing * heat, conductance, closing, room, heat_left)
+        lines = [
+            HeatLine(
+                # At the start of the step, but at the pressure of its middle
+                sign * (start.T_other - side.T) + 0.5 * heat * side.dT_dh / flow_rate,
+                perimeter * side.h / (1 + side.h * resistance),
+                side.dT_dh / flow_rate + beyond.cooling,
+            )
+            for side in film.inner_sides(mid)
+        ]
+        at_the_middle = HeatLine(difference, perimeter * film.h / (1 + film.h * resistance), 0.0)
+        q, backwards = coupling.slowed(at_the_middle).per_metre / perimeter, difference < -_CROSS
+        dz, heat = coupling.cell(lines, room, heat_left)
+        ends_wet = is_wet(*(line.after(heat) for line in lines)) if len(lines) > 1 else np.False_
+        _, conductance, closing = chosen(ends_wet, lines[-1], lines[0])
 
     enthalpy = start.enthalpy + sign * heat / flow_rate
     expected = start.p - _predicted_fall(start, dz, heat)
@@ -207,14 +236,17 @@ def step(design: Design, zone: str, steps: int, start: Station) -> Step:
     p = start.p - film.dpdz * dz - gravity - thrust
 
     (low, high), h = setup.fluid.p_range, film.h
+    has_values = film.covered & (h > 0) & (h < math.inf) & (film.dpdz >= 0)
+    in_a_gap = ~has_values & lacks_a_property(setup.fluid, p_middle)
+    fell_into_it = in_a_gap & ~lacks_a_property(setup.fluid, design["p_in"])
     failure = first_failure(
         start.failure,
         [
-            (unreachable | (dz == math.inf) & ~film.unsolved & (h > 0), RatingFlag.UNREACHABLE),
-            ((p < low) | (expected < low) | (p_middle < low), RatingFlag.PRESSURE_COLLAPSE),
-            (~film.covered | (p > high), RatingFlag.NO_PROPERTIES),
+            (~(dz < math.inf) & (~is_foreseen | (~film.unsolved & (h > 0))), RatingFlag.UNREACHABLE),
+            ((p < low) | (expected < low) | (p_middle < low) | fell_into_it, RatingFlag.PRESSURE_COLLAPSE),
+            (~film.covered | in_a_gap | (p > high), RatingFlag.NO_PROPERTIES),
             (film.unsolved, RatingFlag.NOT_CONVERGED),
-            (~((h > 0) & (h < math.inf) & (film.dpdz >= 0) & (p <= high)), RatingFlag.UNDEFINED),
+            (~has_values | np.isnan(p), RatingFlag.UNDEFINED),
         ],
     )
     alive, z_middle = failure == 0, start.z + 0.5 * dz
@@ -224,28 +256,36 @@ def step(design: Design, zone: str, steps: int, start: Station) -> Step:
         enthalpy=enthalpy,
         p=np.where(alive, p, math.nan),
         T=section.refrigerant.T,
+        T_inner=np.where(ends_wet, film.inner_sides(section.refrigerant)[-1].T, section.refrigerant.T),
         momentum=section.momentum,
         rho=section.rho,
         void=section.void,
         goal=zone_goal(design, zone, section.refrigerant.ends),
-        T_other=np.where(alive, start.T_other - sign * heat * beyond.cooling, start.T_other),
+        T_other=np.where(np.isfinite(heat), start.T_other - sign * heat * beyond.cooling, start.T_other),
         failure=failure,
         h=h,
         conductance=conductance,
         closing=closing,
+        growth=-conductance * closing,
+        drift=np.where(
+            dz > 0, (mid.dT_dh * heat / flow_rate - sign * (section.refrigerant.T - start.T)) / dz, 0.0
+        ),
         gradient=np.where(dz > 0, film.dpdz + gravity / dz, 0.0),
         thrust_per_metre=np.where(dz > 0, thrust / dz, 0.0),
         thrust_per_watt=thrust / abs(heat),  # without heat it is not finite, and so never chosen
     )
+    crossed = abs(heat)  # in either direction
+    if "q" in design:  # without heat, the resistances still have their shares
+        crossed = np.maximum(crossed, LEAST_FLUX * perimeter * dz)
     sums = {
         "length": dz,
         "dp_friction": film.dpdz * dz,
         "dp_gravity": gravity,
         "h_dz": h * dz,  # integrals along the tube, of h, of the density and of the drops in temperature
         "rho_dz": rho * dz,
-        "drop_inside": abs(heat) / (h * perimeter),
-        "drop_outside": abs(heat) * outside,
-        "heat_crossed": abs(heat),  # in either direction
+        "drop_inside": crossed / (h * perimeter),
+        "drop_outside": crossed * outside,
+        "heat_crossed": crossed,
         "length_reversed": np.where(backwards, dz, 0.0),
     }
     tallies = {name: Tally("sum", value) for name, value in sums.items()} | {"longest": Tally("most", dz)}

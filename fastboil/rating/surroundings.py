@@ -103,6 +103,11 @@ def wall_per_metre(design: Design) -> Value:
     )
 
 
+def source_temperature(design: Design) -> Value:
+    """Of the wall or the air, or of the secondary stream as it enters. Under a given flux it is not used."""
+    return next((design[name] for name in ("T_secondary", "T_wall", "T_outside") if name in design), 0.0)
+
+
 class Beyond(NamedTuple):
     """The far side of the wall at the middle of a step."""
 

@@ -103,8 +103,11 @@ RESULTS = _by_name(
     Quantity("T_outside_out", "K", "mean temperature of the air behind the tube"),
 )
 
+MAY_BE_ABSENT = ("h_two_phase", "h_single_phase", "x_dryout", "z_dryout", "burnout_margin", "tube_mass")
+"""What a rated tube may lack, such as dryout where the wall stays wet. It is then not applicable."""
+
 FLAGGED = {
-    **dict.fromkeys(("duty", "x_out", "length", "h_mean"), "heat"),
+    **dict.fromkeys(("duty", "x_out", "length", "h_mean", *MAY_BE_ABSENT), "heat"),
     "h_two_phase": "two_phase_heat",
     "dp": "pressure",
 }

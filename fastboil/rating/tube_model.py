@@ -1,5 +1,6 @@
 """A whole tube as a model: from its march to its results and flags."""
 
+from enum import IntFlag
 from functools import partial
 from typing import Any
 
@@ -9,22 +10,22 @@ from fastboil.engine.graph import Value, any_of
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.march import Marched, inlet_enthalpy, is_choked, zones_of
+from fastboil.rating.march import FAILURE, Marched, inlet_enthalpy, zones_of
 from fastboil.rating.rating_model import (
     RatingModel,
     Stretch,
     Verdict,
     assembled,
-    flag_sum,
     share_in_range,
     symbolic_design,
 )
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, at_quality, refrigerant_at
 from fastboil.rating.requirements import not_whole, temperature_conflicts
+from fastboil.rating.search import HAS_SECOND_ROOT, MISSED
 from fastboil.rating.step import CAUTIONS, Station, first_failure, step, target_enthalpy
 from fastboil.rating.surroundings import CP_AIR, far_diameter, wall_per_metre
 from fastboil.rating.terms import OUTLET_PRESSURES, OUTLETS
-from fastboil.rating.unknowns import FAILURE, MISSED, duty_of, given_state, solved
+from fastboil.rating.unknowns import duty_of, given_state, solved
 
 _QUALITY_SLACK = 1e-3
 _LONGEST_STEP = 5.0  # times the mean step of its zone; a longer one spans a pinch or a vanishing h
@@ -36,24 +37,21 @@ def tube_model(setup: Setup) -> RatingModel:
     design = symbolic_design(setup)
     verdict = Verdict(design, _conflicts(design))
     marched = solved(design, verdict.failure)
-    design = design.given(G=marched["G"])
+    design = design.given(G=marched["found", "G"])
     zones = {zone: steps for zone, steps in zones_of(setup).items() if (zone, "entered") in marched}
     outlet = _outlet(design, marched, zones)
     outputs = _thermal(design, marched, outlet) | _hydraulic(design, marched) | _by_zone(design, marched)
     failure = first_failure(marched[FAILURE], _late_failures(design, outlet, outputs))
 
-    is_sized = any(name in design for name in OUTLETS)
-    found = ("G", *["enthalpy_out"] * ("enthalpy_out" in marched))
+    found = tuple(key[1] for key in marched if key[0] == "found")
     stretches = tuple(
-        Stretch(zone, steps, Station, partial(_step, zone, steps, is_sized), found)
-        for zone, steps in zones.items()
+        Stretch(zone, steps, Station, partial(_step, zone, steps), found) for zone, steps in zones.items()
     )
     starts = {
         key: value
         for key, value in marched.items()
-        if key[1:2] == ("start",) or key[0] in ("inlet", "outlet")
+        if key[1:2] == ("start",) or key[0] in ("inlet", "outlet", "found")
     }
-    starts |= {("found", name): marched[name] for name in found}
     starts |= {("outlet", name): outlet[name] for name in ("x", "T")}
     tallies = {key[1]: value for key, value in marched.items() if key[0] == "all"}
     cautions = _cautions(design, marched, outlet, zones)
@@ -62,8 +60,8 @@ def tube_model(setup: Setup) -> RatingModel:
     )
 
 
-def _step(zone: str, steps: int, is_sized: bool, design: Design, start: Station) -> Any:
-    return step(design.without("length") if is_sized else design, zone, steps, start)
+def _step(zone: str, steps: int, design: Design, start: Station) -> Any:
+    return step(design, zone, steps, start)
 
 
 def _conflicts(design: Design) -> dict[str, Value]:
@@ -101,12 +99,12 @@ def _conflicts(design: Design) -> dict[str, Value]:
 
 
 def _outlet(design: Design, marched: Marched, zones: dict[str, int]) -> dict[str, Value]:
-    """Its quality and temperature, whether it chokes, and whether it is in one phase."""
+    """Its quality and temperature, and whether it is in one phase."""
     p, enthalpy = marched["outlet", "p"], marched["outlet", "enthalpy"]
     outlet: dict[str, Value] = {}
     for zone in zones:
         refrigerant = refrigerant_at(design.setup.fluid, zone, p, enthalpy)
-        own = {"x": refrigerant.x, "T": refrigerant.T, "choked": is_choked(design, zone, p, enthalpy)}
+        own = {"x": refrigerant.x, "T": refrigerant.T}
         own |= {name: np.bool_(zone == name) for name in (TWO_PHASE, VAPOUR, LIQUID)}
         entered = marched[zone, "entered"] > 0
         outlet = {name: np.where(entered, value, outlet.get(name, value)) for name, value in own.items()}
@@ -186,7 +184,6 @@ def _misses_quality(design: Design, outlet: dict[str, Value]) -> Value:
 
 def _late_failures(design: Design, outlet: dict[str, Value], outputs: dict[str, Value]) -> list[Any]:
     causes = [
-        (outlet["choked"], RatingFlag.PRESSURE_COLLAPSE),
         (np.isnan(outlet["T"]), RatingFlag.NO_PROPERTIES),
         (outputs["length"] > QUANTITIES["length"].high * (1 + 1e-9), RatingFlag.UNREACHABLE),
     ]
@@ -200,24 +197,24 @@ def _late_failures(design: Design, outlet: dict[str, Value], outputs: dict[str, 
 
 def _cautions(
     design: Design, marched: Marched, outlet: dict[str, Value], zones: dict[str, int]
-) -> dict[str, Value]:
+) -> dict[str, dict[IntFlag, Value]]:
     inside = np.minimum(outlet["x"], 1 - outlet["x"])
     coarse = [
         marched[z, "longest"] * steps > _LONGEST_STEP * marched[z, "length"] for z, steps in zones.items()
     ]
-    of_the_march = flag_sum(
-        {
-            RatingFlag.COARSE_STEP: any_of([*coarse, _misses_quality(design, outlet)])
-            | (marched.get(MISSED, 0.0) > _ROUGHLY_MET),
-            RatingFlag.TEMPERATURE_CROSS: marched["all", "length_reversed"] > 0,
-            RatingFlag.PHASE_REVERSAL: np.where(outlet[TWO_PHASE], -inside, inside) > _QUALITY_SLACK,
-        }
-    )
+    of_the_march: dict[IntFlag, Value] = {
+        RatingFlag.COARSE_STEP: any_of([*coarse, _misses_quality(design, outlet)])
+        | (marched.get(MISSED, 0.0) > _ROUGHLY_MET),
+        RatingFlag.TEMPERATURE_CROSS: marched["all", "length_reversed"] > 0,
+        RatingFlag.PHASE_REVERSAL: np.where(outlet[TWO_PHASE], -inside, inside) > _QUALITY_SLACK,
+    }
 
-    def of(zone: str, kind: str) -> Value:
-        return of_the_march + flag_sum({flag: marched[zone, (kind, flag)] > 0 for flag in CAUTIONS})
+    def of(zone: str, kind: str) -> dict[IntFlag, Value]:
+        return of_the_march | {flag: marched[zone, (kind, flag)] > 0 for flag in CAUTIONS}
 
-    two_phase = np.where(
-        marched[TWO_PHASE, "length"] > 0, of(TWO_PHASE, "heat"), float(RatingFlag.NOT_APPLICABLE)
-    )
-    return {kind: of("all", kind) for kind in ("heat", "pressure", "any")} | {"two_phase_heat": two_phase}
+    return {
+        "heat": of("all", "heat"),
+        "two_phase_heat": of(TWO_PHASE, "heat"),
+        "pressure": of("all", "pressure"),
+        "any": of("all", "any") | {RatingFlag.SECOND_SOLUTION: marched.get(HAS_SECOND_ROOT, 0.0) > 0},
+    }

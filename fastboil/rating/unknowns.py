@@ -4,28 +4,32 @@ Each is found by a search around the march, one inside the other.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from fastboil.engine.graph import Value, as_node
-from fastboil.engine.roots import solve
+from fastboil.engine.graph import Value
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
-from fastboil.rating.flags import RatingFlag
-from fastboil.rating.march import Marched, inlet_at, inlet_enthalpy, march
-from fastboil.rating.step import first_failure, target_enthalpy
+from fastboil.rating.first_flow import first_flow, flows_to_scan
+from fastboil.rating.flags import WOULD_CHOKE, RatingFlag
+from fastboil.rating.march import FAILURE, Marched, inlet_at, inlet_enthalpy, march
+from fastboil.rating.search import HOPELESS, TOO_HIGH, TOO_LOW, Attempt, Rules, search
+from fastboil.rating.step import Station, first_failure, target_enthalpy
+from fastboil.rating.surroundings import source_temperature
 from fastboil.rating.terms import FLOWS, OUTLET_PRESSURES, OUTLETS
 
-FAILURE = ("outlet", "failure")
-MISSED = "missed"  # the largest miss of any search, as a share of what it accepts
-_FAILED = 1e6  # the error of a trial that failed, to which its flag is added
-_DEEPEST_CROSS = 60.0  # K
 # A jump in a method makes the error jump too, by a part of one step's effect. That much is accepted.
 _MISS_OF_STREAM, _MISS_OF_PRESSURE, _MISS_OF_FLOW = 0.02, 1e-3, 0.01
-_BESIDE_FAILURE = 0.01  # of those
-_USUAL_G = 300.0
+_FLOW_SPAN = 1e3  # times the first guess, either way
+_NARROW_FLOW_SPAN = 4.0  # a duty and an outlet state leave the flow little choice
+_LEAST_SHARE = 1e-9  # of the heat that is asked for; it keeps a logarithm finite
+_TOLERANCE_OF_FLOW = 1e-6
+_LEAST_SCANNED = 0.6  # of the inlet's pressure, at the outlet
+_LEAST_LEFT = 0.05
+_INSIDE_THE_TABLE = 1e-9  # rounding must not push a trial's pressure out of it
+_DEEPEST_CROSS = 60.0  # K
+_LEAST_SCALE = 1.0  # K
 
 
 def given_state(design: Design) -> Saturation:
@@ -49,124 +53,169 @@ def solved(design: Design, failure: Value) -> Marched:
     return _with_flow_found(design, failure)
 
 
-def _search(
-    trial: Callable[[Value], tuple[Value, Value, Marched]],
-    guess: Value,
-    slack: Value,
-    cause: RatingFlag,
-    **how: Any,
-) -> Marched:
-    """`trial` gives its error, a side and its march.
-
-    The side says, if it fails, whether the root is lower (1) or higher (-1), or that there is none (0).
-    Where no root is found, the flag is that of the trials that failed, or else `cause`.
-    """
-    keys: list[Any] = []
-
-    def flat(at: Value) -> tuple[Value, list[Value]]:
-        error, side, marched = trial(at)
-        keys[:] = marched
-        return np.where(marched[FAILURE] > 0, side * (_FAILED + marched[FAILURE]), error), [*marched.values()]
-
-    solution = solve(flat, as_node(guess), slack=slack, **how)
-    marched = dict(zip(keys, solution.found, strict=True))
-    some_failed, miss = solution.largest > _FAILED, abs(solution.error) / slack
-    # Beside designs that fail, what looks like a jump may be the edge of what is possible.
-    is_unmet = ~(miss <= np.where(some_failed, _BESIDE_FAILURE, 1.0))
-    seen = np.where(some_failed, solution.largest - _FAILED, float(cause))
-    marched[FAILURE] = first_failure(marched[FAILURE], [(is_unmet, seen)])
-    return marched | {MISSED: np.maximum(marched.get(MISSED, 0.0), miss)}
+def duty_of(design: Design, marched: Marched) -> Value:
+    change = marched["outlet", "enthalpy"] - marched["inlet", "enthalpy"]
+    return design.setup.sign * design.circuits * design.mass_flow * change
 
 
 def _is(marched: Marched, flag: RatingFlag) -> Value:
     return marched[FAILURE] == float(flag)
 
 
+def _has_outlet_pressure(design: Design) -> bool:
+    return any(name in design for name in OUTLET_PRESSURES)
+
+
+def _hint(design: Design, name: str, otherwise: Value) -> Value:
+    return np.where(np.isnan(design[name]), otherwise, design[name]) if name in design else otherwise
+
+
 def _with_flow_found(design: Design, failure: Value) -> Marched:
-    """From the duty and the outlet's state or the length, or from the length and the outlet's state."""
-    aim = "duty" if "duty" in design else "length"
-    sized, guess = any(name in design for name in OUTLETS), as_node(_USUAL_G)
-    if aim == "duty":
-        ends = given_state(design)
-        outlet = design if sized else design.given(x_out=np.float64(design.setup.boiling))
-        change = abs(target_enthalpy(outlet, ends) - inlet_enthalpy(design, ends))
-        guess = design["duty"] / (design.circuits * design.tube.nominal_area * np.maximum(change, 1e3))
+    """From the duty and the outlet's state or the length, or from the length and the outlet's state.
 
-    def trial(log_ratio: Value) -> tuple[Value, Value, Marched]:
-        own = design.without(aim).given(G=guess * np.exp(log_ratio))
-        marched = _at_flow(own, failure)
-        reached = duty_of(own, marched) if aim == "duty" else marched["outlet", "z"]
-        too_fast = _is(marched, RatingFlag.PRESSURE_COLLAPSE)
-        if aim == "length":  # the pressure drop of a fast flow may also use up the temperature difference
-            too_fast = too_fast | _is(marched, RatingFlag.UNREACHABLE)
-        # A duty and an outlet state leave the flow no choice.
-        too_fast = too_fast & (log_ratio > -5) & (aim == "length" or not sized)
-        return np.log(reached / design[aim]), np.where(too_fast, 1.0, 0.0), marched
+    The unknown is the logarithm of the flow over its first guess.
+    """
+    ends, has_length = given_state(design), "length" in design
+    guess = first_flow(design, ends)
 
-    how = {"max_step": math.log(2), "tolerance": 1e-7, "resolution": 1e-6}
-    marched = _search(trial, 0.0, _MISS_OF_FLOW, RatingFlag.UNREACHABLE, **how)
-    both = float(RatingFlag.PRESSURE_COLLAPSE | RatingFlag.UNREACHABLE)
-    marched[FAILURE] = np.where(_is(marched, RatingFlag.PRESSURE_COLLAPSE), both, marched[FAILURE])
-    return marched
+    def attempt(design: Design, log_ratio: Value) -> Attempt:
+        # A tube of given length is marched to its end, as it would be at a given flow.
+        at_flow = design.without("duty", *OUTLETS) if has_length else design.without("duty")
+        at_flow = at_flow.given(G=guess * np.exp(log_ratio))
+        is_idle = np.isnan(log_ratio)
+        marched = _at_flow(at_flow, first_failure(failure, [(is_idle, RatingFlag.NOT_COMPUTED)]))
+        # Close to choking, a rough march cannot be trusted.
+        is_too_fast = design.by_care(
+            marched["outlet", "p"] < _LEAST_SCANNED * marched["inlet", "p"], np.False_
+        )
+        marched[FAILURE] = first_failure(marched[FAILURE], [(is_too_fast, RatingFlag.PRESSURE_COLLAPSE)])
+        if "duty" in design:
+            error = np.log(np.maximum(duty_of(at_flow, marched) / design["duty"], _LEAST_SHARE))
+        else:
+            error = _shortfall(design, marched)
+        return Attempt(marched, error, np.where(failure > 0, HOPELESS, TOO_HIGH))
+
+    span = flows_to_scan(design, ends) if has_length and "q" not in design else None
+    rules = Rules(
+        guess=0.0 if span is None else span.first,
+        lowest=-math.log(_FLOW_SPAN if has_length else _NARROW_FLOW_SPAN),
+        highest=math.log(_FLOW_SPAN),
+        longest_move=math.log(2),
+        tolerance=_TOLERANCE_OF_FLOW,
+        steepest=1e3,
+        slack=_MISS_OF_FLOW,
+        no_root=RatingFlag.UNREACHABLE,
+        scanned=span,
+    )
+    marched = search(attempt, design, rules).marched
+    chokes = _is(marched, RatingFlag.PRESSURE_COLLAPSE)
+    return marched | {FAILURE: np.where(chokes, float(WOULD_CHOKE), marched[FAILURE])}
 
 
-def duty_of(design: Design, marched: Marched) -> Value:
-    change = marched["outlet", "enthalpy"] - marched["inlet", "enthalpy"]
-    return design.setup.sign * design.circuits * design.mass_flow * change
+def _shortfall(design: Design, marched: Marched) -> Value:
+    """How far a march to the tube's end falls short of the outlet's state. It grows with the flow."""
+    setup, start = design.setup, marched["inlet", "enthalpy"]
+    ends = setup.fluid.at(p_sat=marched["outlet", "p"])
+    wanted = setup.sign * (target_enthalpy(design, ends) - start)
+    reached = setup.sign * (marched["outlet", "enthalpy"] - start)
+    error = 2 * (wanted - reached) / (abs(wanted) + abs(reached))
+    if "q" not in design:
+        # Near the temperature beyond the wall the enthalpy hardly responds. This keeps the slope near 1.
+        saturated, T_source = ends.T_dew if setup.boiling else ends.T_sat, source_temperature(design)
+        left = abs(T_source - marched["outlet", "T"]) / abs(T_source - saturated)
+        error = error / np.clip(left, _LEAST_LEFT, 1.0)
+    # An outlet on the saturation line ends on the side from which it is given, and has that side's slopes.
+    return error + 2 * _TOLERANCE_OF_FLOW * (-1 if "x_out" in design else 1)
 
 
 def _at_flow(design: Design, failure: Value) -> Marched:
+    """Where the outlet's pressure is given, the unknown is the logarithm of the inlet's over it."""
     given = given_state(design).p
-    if not any(name in design for name in OUTLET_PRESSURES):
+    if not _has_outlet_pressure(design):
         return _from_pressure(design, given, failure)
+    lowest, highest = (np.log(end / given) for end in design.setup.fluid.p_range)
 
-    def trial(log_ratio: Value) -> tuple[Value, Value, Marched]:
+    def attempt(design: Design, log_ratio: Value) -> Attempt:
         marched = _from_pressure(design, given * np.exp(log_ratio), failure)
-        too_low = _is(marched, RatingFlag.PRESSURE_COLLAPSE)
-        if not design.setup.boiling:
-            too_low = too_low | (_is(marched, RatingFlag.UNREACHABLE) & (log_ratio < 0.2))
-        side = np.where(too_low & (log_ratio < 3), -1.0, np.where(~too_low & (log_ratio > 0), 1.0, 0.0))
-        return np.log(marched["outlet", "p"] / given), side, marched
+        if design.setup.boiling:
+            too_high = _is(marched, RatingFlag.UNREACHABLE)
+        else:  # the inlet is no longer superheated
+            too_high = _is(marched, RatingFlag.INVALID_INPUT)
+        side = np.where(failure > 0, HOPELESS, np.where(too_high, TOO_HIGH, TOO_LOW))
+        return Attempt(marched, np.log(marched["outlet", "p"] / given), side)
 
-    how = {"max_step": 0.25, "tolerance": 1e-9, "resolution": 1e-7}
-    return _search(trial, 0.0, _MISS_OF_PRESSURE, RatingFlag.UNREACHABLE, **how)
+    usual_growth = design["G"] ** 1.5  # of the pressure drop, from one trial of the flow to the next
+    rules = Rules(
+        guess=_hint(design, "pressure hint", 0.0) * usual_growth,
+        slope=_hint(design, "pressure slope", 1.0),
+        lowest=lowest + _INSIDE_THE_TABLE,
+        highest=highest - _INSIDE_THE_TABLE,
+        longest_move=0.25,
+        tolerance=design.by_care(3e-4, 1e-9),
+        steepest=design.by_care(10.0, 1e3),
+        slack=_MISS_OF_PRESSURE,
+        no_root=RatingFlag.UNREACHABLE,
+    )
+    found = search(attempt, design, rules)
+    return found.marched | {"pressure hint": found.root / usual_growth, "pressure slope": found.slope}
 
 
 def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
-    setup, sign = design.setup, design.setup.sign
-    found = {"G": design["G"]}
+    setup = design.setup
+    found = {"G": design["G"], "p_in": p}
     if "duty" in design:
-        change = sign * design["duty"] / (design.circuits * design.mass_flow)
+        change = setup.sign * design["duty"] / (design.circuits * design.mass_flow)
         found["enthalpy_out"] = inlet_enthalpy(design, setup.fluid.at(p_sat=p)) + change
     design = design.given(**found)
     inlet, x_in = inlet_at(design, p, failure)
-    known: Marched = {("inlet", "x"): x_in}
-    known |= found
-    if not setup.counter:
-        return march(design, inlet) | known
+    found["inlets_difference"] = setup.sign * (inlet.T_other - inlet.T)
+    design = design.given(**found)
+    marched = _against_the_stream(design, inlet) if setup.counter else march(design, inlet)
+    return marched | {("inlet", "x"): x_in} | {("found", name): value for name, value in found.items()}
 
-    # The unknown is the temperature difference at the refrigerant's inlet. The miss at the far end is linear
-    # in it while the coefficients are constant.
-    widest, sizing = sign * (inlet.T_other - inlet.T), "length" not in design
 
-    def trial(difference: Value) -> tuple[Value, Value, Marched]:
-        T_start = inlet.T + sign * difference
-        marched = march(design, inlet._replace(T_other=T_start))
-        T_end = marched["outlet", "T_other"]
-        miss = sign * (T_end - inlet.T_other)
+def _against_the_stream(design: Design, inlet: Station) -> Marched:
+    """The unknown is the temperature difference at the refrigerant's inlet, where the stream leaves.
+
+    The miss at the far end is linear in it while the coefficients are constant.
+    """
+    sign, scale = design.setup.sign, abs(design["inlets_difference"]) + _LEAST_SCALE
+    widest, is_sizing = design["inlets_difference"] / scale, "length" not in design
+
+    def attempt(design: Design, difference: Value) -> Attempt:
+        marched = march(design, inlet._replace(T_other=inlet.T + sign * scale * difference))
+        T_start, T_end = marched["inlet", "T_other"], marched["outlet", "T_other"]
+        error = sign * (T_end - inlet.T_other) / scale
         # More heat shortens a sized tube, and lowers a condenser's pressure drop but raises an evaporator's.
-        starved = _is(marched, RatingFlag.PRESSURE_COLLAPSE) & (sign < 0)
-        starved = (starved | sizing | (sign * (T_end - T_start) < 0)) & (miss <= 0)
-        # Where the pressure falls enough, water leaves an evaporator colder than the refrigerant enters.
-        hopeless = (inlet.failure > 0) | np.where(
-            starved, difference >= widest, difference < -0.9 * _DEEPEST_CROSS
-        )
-        return miss, np.where(hopeless, 0.0, np.where(starved, -1.0, 1.0)), marched
+        needs_heat = _is(marched, RatingFlag.UNREACHABLE) | (sign * (T_end - T_start) < 0)
+        if is_sizing or not design.setup.boiling:
+            needs_heat = needs_heat | _is(marched, RatingFlag.PRESSURE_COLLAPSE)
+        side = np.where(needs_heat & (error <= 0), TOO_LOW, TOO_HIGH)
+        return Attempt(marched, error, np.where(inlet.failure > 0, HOPELESS, side))
 
-    # In a tube of given length, an error at the start can grow exponentially along it.
-    how = {"resolution": 1e-4} if sizing else {"resolution": 1e-12, "known": (0.0, -widest)}
-    slack = _MISS_OF_STREAM * abs(widest)
-    marched = _search(
-        trial, widest, slack, RatingFlag.NOT_CONVERGED, max_step=_DEEPEST_CROSS, tolerance=1e-6, **how
+    rules = Rules(
+        guess=_hint(design, "stream hint", 1.0) * widest,
+        slope=_hint(design, "stream slope", 1.0),
+        lowest=0.0,
+        highest=widest,
+        longest_move=2.0,
+        tolerance=design.by_care(3e-3, 1e-7),
+        steepest=1e3,
+        slack=_MISS_OF_STREAM,
+        no_root=RatingFlag.UNREACHABLE,
     )
-    return marched | known
+    if not is_sizing:
+        # Where the pressure falls enough, water leaves an evaporator colder than the refrigerant enters.
+        cross = _DEEPEST_CROSS / scale
+        is_first = np.isnan(design.values.get("stream hint", math.nan))
+        rules = replace(
+            rules,
+            lowest=widest - 1 - cross,
+            highest=widest + cross,
+            steepest=1e12,
+            no_root=RatingFlag.NOT_CONVERGED,
+            known_at=np.where(is_first, 0.0, math.nan),  # without a difference, no heat flows
+            known_error=-widest,
+        )
+    found = search(attempt, design, rules)
+    return found.marched | {"stream hint": found.root / widest, "stream slope": found.slope}

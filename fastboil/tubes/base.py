@@ -103,8 +103,8 @@ class Tube:
 
     @property
     def settings(self) -> tuple[tuple[str, Any], ...]:
-        """The other fields."""
-        return tuple(item for item in vars(self).items() if item[0] not in QUANTITIES)
+        """The other fields, but for the name."""
+        return tuple(item for item in vars(self).items() if item[0] not in QUANTITIES and item[0] != "name")
 
     @property
     def description(self) -> str:
@@ -112,9 +112,7 @@ class Tube:
         shown = [
             f"{name}={value:g}" for name, value in self.numbers.items() if isinstance(value, float) and value
         ]
-        shown += [
-            f"{name}={value!r}" for name, value in self.settings if name != "name" and type(value) is str
-        ]
+        shown += [f"{name}={value!r}" for name, value in self.settings if type(value) is str]
         return f"{type(self).__name__}({', '.join(shown)})"
 
     @property

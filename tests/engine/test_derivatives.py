@@ -7,7 +7,6 @@ import pytest
 
 from fastboil.engine import find_root, iterate, take
 from fastboil.engine.program import Program
-from fastboil.engine.roots import solve
 
 A, B = np.random.default_rng(0).uniform(0.1, 0.9, (2, 40))
 SQUARES = np.arange(20.0) ** 2
@@ -64,11 +63,12 @@ def test_searches_inside_and_around_a_loop(compiled):
         def cube_root(of):
             return np.exp(find_root(lambda log_root: np.log(np.exp(log_root) ** 3 / of), 0.0, max_step=50))
 
-        def trial(log_u):
+        def trial(log_u, *_):
             end = iterate(lambda n, u: ((n + 1, cube_root(u)), n >= 2), (0.0, np.exp(log_u)), 5)[1]
-            return 27 * np.log(end / a**b), [end + np.exp(log_u)]
+            error = 27 * np.log(end / a**b)
+            return (log_u - error, log_u, error, end + np.exp(log_u)), abs(error) < 1e-11
 
-        return solve(trial, 0 * a, max_step=50, tolerance=1e-11).found[0]
+        return iterate(trial, (0 * a, 0.0, 0.0), 20, search=True)[3]
 
     by_logarithm = A**B + 27 * A ** (27 * B)
     expected = [by_logarithm * B / A, by_logarithm * np.log(A)]

@@ -13,6 +13,7 @@ import fastboil as fb
 from fastboil import RatingFlag
 from fastboil.declarations.limits import Range
 from fastboil.declarations.registry import find_method
+from fastboil.rating.request import rating_model
 
 BOILING, FINNED = "boiling.gungor_winterton_1987", "boiling.cavallini_1999"
 PLAIN, FINS = fb.Plain(D=8e-3), fb.Microfin(8.92e-3, 2e-4, 60, 18, 50)
@@ -248,3 +249,12 @@ def test_the_two_phase_zone_has_flags_of_its_own():
 def test_an_inlet_that_is_not_saturated_is_pointed_to_T_in(inlet):
     with pytest.raises(fb.InputError, match="T_in"):
         rate("condensation.shah_1979", **inlet)
+
+
+def test_a_tubes_name_costs_no_new_model():
+    models = {
+        rating_model("boiling.shah_2022", fluid="R32", tube=fb.Plain(8e-3, name=name), varied=["G"], **job)[0]
+        for name in ("first", "second")
+        for job in [{"T_sat": 280, "x_in": 0.2, "length": 1, "q": 1e4}]
+    }
+    assert len(models) == 1

@@ -13,7 +13,7 @@ from fastboil.advice.sentences import limit_in_words
 from fastboil.declarations.limits import Limit
 from fastboil.flags import Flag
 from fastboil.plots import view
-from fastboil.rating.flags import FAILURES, RatingFlag
+from fastboil.rating.flags import FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import as_flags, flags_of, is_method_axis
 from fastboil.units.display import UNIT_SYSTEMS, UnitSystem
 
@@ -24,10 +24,7 @@ _MEANINGS = {
     "out_of_range": "out of range, though which limit is broken cannot be told from this result",
     "estimate": "only an estimate: a rule of thumb, or a method for another kind of tube",
     "not_feasible": "not feasible: out of range, or past a limit of the optimisation",
-    str(RatingFlag.TEMPERATURE_CROSS.name).lower(): "heat flows backwards somewhere along the tube",
-    str(RatingFlag.PHASE_REVERSAL.name).lower(): "a change of pressure undid the change of phase",
-    str(RatingFlag.COARSE_STEP.name).lower(): "one step is long, so that more steps may change the result",
-} | {str(flag.name).lower(): words for flag, words in FAILURES.items()}
+} | {str(flag.name).lower(): words for flag, words in (FAILURES | OF_THE_MARCH).items()}
 
 
 def reason_name(name: str) -> str:
