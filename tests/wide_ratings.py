@@ -33,6 +33,7 @@ FLUIDS = [
 PAIRS = list(itertools.combinations(("G", "duty", "length", "outlet"), 2))
 WORST_CONDITION = 30  # a pair fixes a design if 1 % in it moves the flow and the length by under 30 %
 FAILED = ("unsolved", "wrong")
+LEFT_OUT = ("not fixed", "not fixed, unsolved", "beyond a pinch")
 CLOSE = 0.01  # sizing and rating place their steps differently, which shows where a method jumps
 
 
@@ -219,7 +220,8 @@ class Family:
         is_same = np.maximum(abs(misses["G"]), abs(misses["length"])) < CLOSE * condition
         flags = found["flags"].values
         outcomes = {
-            "not fixed by the pair": condition > WORST_CONDITION,
+            "not fixed, unsolved": (condition > WORST_CONDITION) & ~solved,
+            "not fixed": condition > WORST_CONDITION,
             "beyond a pinch": self.pinched[keep] & ("length" not in pair) & ~(solved & is_root),
             "unsolved": ~solved,
             "same": is_same & (abs(found.dp / self.rated.dp[keep] - 1).values < 0.05 * condition),
@@ -228,4 +230,4 @@ class Family:
             "shorter tube": misses["length"] < -CLOSE * condition,
             "slower flow": misses["G"] < -CLOSE,
         }
-        return keep, found, np.select(list(outcomes.values()), list(outcomes), "other root")
+        return keep, found, np.select(list(outcomes.values()), list(outcomes), "faster flow")

@@ -208,8 +208,7 @@ class Rating:
 def _report_second_solutions(flags: np.ndarray) -> None:
     if count := np.count_nonzero(flags & RatingFlag.SECOND_SOLUTION):
         warn(
-            f"In {count:,} of {flags.size:,} designs, more than one flow meets the same inputs "
-            "(second_solution), and the result is for the slowest that was found. To see the others, give "
-            "the length and a list of G.",
+            f"In {count:,} of {flags.size:,} designs, more than one flow meets the same inputs, or nearly "
+            "does (second_solution). To see them all, give the length and a list of G.",
             InputWarning,
         )

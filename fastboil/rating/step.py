@@ -182,6 +182,8 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
     def heat_room(goal: Value) -> Value:
         return share * flow_rate * np.maximum(sign * (goal - start.enthalpy), 0.0)
 
+    dz: Value
+    heat: Value
     if "q" in design:
         dz, heat = flux_cell(design["q"] * perimeter, room, heat_room(start.goal))
     else:

@@ -107,9 +107,12 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
         no_root=RatingFlag.UNREACHABLE,
         scanned=span,
     )
-    marched = search(attempt, design, rules).marched
-    chokes = _is(marched, RatingFlag.PRESSURE_COLLAPSE)
-    return marched | {FAILURE: np.where(chokes, float(WOULD_CHOKE), marched[FAILURE])}
+    marched, root, _ = search(attempt, design, rules)
+    cause: Value = float(WOULD_CHOKE)
+    if has_length and "duty" in design:
+        # If a flow that could carry the duty does not choke, it is the tube that is too small.
+        cause = np.where(root > 0, float(RatingFlag.UNREACHABLE), cause)
+    return marched | {FAILURE: np.where(_is(marched, RatingFlag.PRESSURE_COLLAPSE), cause, marched[FAILURE])}
 
 
 def _shortfall(design: Design, marched: Marched) -> Value:
@@ -191,6 +194,10 @@ def _against_the_stream(design: Design, inlet: Station) -> Marched:
         if is_sizing or not design.setup.boiling:
             needs_heat = needs_heat | _is(marched, RatingFlag.PRESSURE_COLLAPSE)
         side = np.where(needs_heat & (error <= 0), TOO_LOW, TOO_HIGH)
+        if is_sizing:  # a tube that grows until its pressure collapses lacks a larger stream, if one would do
+            is_starved = _is(marched, RatingFlag.PRESSURE_COLLAPSE) & (difference < widest)
+            is_starved = is_starved & (inlet.failure == 0)
+            marched[FAILURE] = np.where(is_starved, float(RatingFlag.UNREACHABLE), marched[FAILURE])
         return Attempt(marched, error, np.where(inlet.failure > 0, HOPELESS, side))
 
     rules = Rules(

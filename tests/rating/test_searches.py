@@ -177,3 +177,25 @@ def test_a_profile_says_which_of_its_ends_are_copies():
     ds = rate(CAVALLINI, COIL, T_dew=278.15, G=200, length=3, steps=4, profiles=True)
     for name in ("z", "x", "p", "T", "h", "q", "dpdz", "void", "T_surface"):
         assert ("copy" in ds[name].attrs.get("comment", "")) == bool(ds[name][-1] == ds[name][-2]), name
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.InputWarning")
+def test_a_jump_in_a_method_does_not_hide_the_slower_flow():
+    """Brute force: this duty is met near G = 320, at a jump near 460, and near 580."""
+    job = COIL | {"T_dew": 278.0, "T_outside": 289.4, "conductance_outside": 47.4, "length": 2.8}
+    flows = np.arange(200, 620, 10)
+    is_enough = rate(CAVALLINI, job, G=flows).duty.values > 1303.7
+    assert np.count_nonzero(np.diff(is_enough)) == 3
+    ds = rate(CAVALLINI, job, duty=1303.7)
+    assert float(ds.G) == pytest.approx(flows[is_enough.argmax()], abs=10)
+    assert RatingFlag.SECOND_SOLUTION in RatingFlag(ds["flags"].item())
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.InputWarning")
+def test_too_small_a_coil_or_a_stream_is_not_blamed_on_choking():
+    small = rate(CAVALLINI, COIL, T_dew=278.15, length=6, duty=5e3, steps=12)
+    assert small["flags"] == RatingFlag.UNREACHABLE
+    job = {"fluid": "R407C", "tube": PIPE, "T_dew": 273.0, "x_in": 0.2, "G": 160, "superheat": 5, "steps": 15}
+    job |= {"secondary": "MEG-30%", "T_secondary": 278.1, "D_annulus": 0.016}
+    starved = rate("boiling.shah_2022", job, m_secondary=[0.02, 0.03, 0.04])
+    assert (starved["flags"] == RatingFlag.UNREACHABLE).all()

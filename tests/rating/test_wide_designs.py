@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from flag_rules import check_dataset, warned_count
-from wide_ratings import FAILED, FLUIDS, PAIRS, Family
+from wide_ratings import FAILED, FLUIDS, LEFT_OUT, PAIRS, Family
 
 import fastboil as fb
 from fastboil import RatingFlag
@@ -106,5 +106,6 @@ def test_under_one_in_a_thousand_round_trips_fails(monkeypatch):
         check_family(family := Family(seed, count=300))
         outcomes += round_trips(family)
     print(dict(outcomes))
-    asked = outcomes.total() - outcomes["not fixed by the pair"] - outcomes["beyond a pinch"]
+    asked = outcomes.total() - sum(outcomes[word] for word in LEFT_OUT)
     assert sum(outcomes[word] for word in FAILED) <= 1e-3 * asked
+    assert outcomes["faster flow"] <= 0.01 * asked  # true solutions, but neither the slowest nor flagged

@@ -100,6 +100,10 @@ def test_a_refusal(given, words, remedy):
     [
         ({"duty": 6e4, "length": None}, {"circuits": 30}),
         ({"duty": 6e4, "length": None}, {"tube": fb.Plain(40e-3)}),
+        (
+            {"duty": 2e4, "length": 20, "x_out": None, "q": None, "T_wall": 290},
+            {"circuits": 8, "length": 2.5},
+        ),
         ({"length": 60}, {"circuits": 6, "length": 10}),
         ({"length": 60}, {"tube": fb.Plain(60e-3)}),
     ],
