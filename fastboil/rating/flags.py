@@ -36,8 +36,8 @@ FAILURES = {
     RatingFlag.NOT_APPLICABLE: "the method does not suit the tube or the fluid",
     RatingFlag.PRESSURE_COLLAPSE: "the flow chokes, or its pressure collapses",
     RatingFlag.UNREACHABLE: (
-        "the temperature difference is too small for the outlet state or the duty, or the length does not "
-        "suit them"
+        "the temperature difference is too small for the outlet state or the duty, perhaps since the "
+        "pressure drop uses it up; or the length does not suit them"
     ),
     WOULD_CHOKE: (
         "the flow that the duty or the length asks for would choke; use more circuits, each of them shorter, "

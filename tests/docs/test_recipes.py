@@ -30,7 +30,8 @@ def test_a_fluid_in_place_of_r410a(tmp_path):
     assert (large.dT_sat < 1).all()
     assert (small.charge < large.charge / 3).all()
     assert ds.fluid[small.dT_sat < 1].values.tolist() == ["R32"]
-    assert int(ds["flags"].sel(fluid="R290", tube="5 mm", circuits=2)) & fb.RatingFlag.PRESSURE_COLLAPSE
+    # Nothing chokes there: even from an inlet at the air's temperature, the outlet's dew point is below 0 °C.
+    assert int(ds["flags"].sel(fluid="R290", tube="5 mm", circuits=2)) == fb.RatingFlag.UNREACHABLE
 
 
 def test_one_tube_for_a_heat_pump(tmp_path):
