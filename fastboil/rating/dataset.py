@@ -106,7 +106,7 @@ class Rating:
     def computed(self, profiles: bool, threads: int) -> xr.Dataset:
         recipe, model = self.recipe, self.models[0]
         designs, steps = math.prod(recipe.shape), self.request.steps
-        steps *= _MARCHES_OF_A_SEARCH**self.request.searches
+        steps *= _MARCHES_OF_A_SEARCH if any(counter for _, counter in self.request.streams) else 1
         advice = self._advice_on_size(profiles)
         if designs * steps > MOST_EVALUATIONS:
             raise InputError(

@@ -24,7 +24,7 @@ from fastboil.rating.requirements import (
 )
 from fastboil.rating.roles import BUNDLE_VOID, choose
 from fastboil.rating.surroundings import METALS, Metal, metal_named
-from fastboil.rating.terms import BUNDLE_INPUTS, FLOWS, INPUTS, OUTLET_PRESSURES
+from fastboil.rating.terms import BUNDLE_INPUTS, INPUTS
 from fastboil.rating.tube_model import tube_model
 from fastboil.tubes import Bundle, Tube
 
@@ -78,16 +78,6 @@ class Request:
         else:
             require_tube_inputs([*self.numbers, *own], tubes, self.chosen.boiling, has_stream)
         self.names = (*self.numbers, *own)
-
-    @property
-    def searches(self) -> int:
-        """How many lie around the march, one inside the other."""
-        unknowns = (
-            not any(name in self.names for name in FLOWS),
-            any(name in self.names for name in OUTLET_PRESSURES),
-            any(is_counter for _, is_counter in self.streams),
-        )
-        return unknowns.count(True)
 
     def _words(self, name: str, given: Any) -> list[Any]:
         """A setting's choices. A sequence of them is an axis."""
