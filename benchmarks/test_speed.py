@@ -15,8 +15,8 @@ import pytest
 from jobs import ALL, APEX, ONE, STATE, D, both
 
 import fastboil as fb
-from fastboil.engine.kernel import has_avx512
-from fastboil.engine.threads import default_threads
+from fastboil.engine.kernels.kernel import has_avx512
+from fastboil.engine.sharing.threads import default_threads
 
 WIDTH = 1 if has_avx512() else 0.5
 guarded = partial(pytest.param, marks=pytest.mark.guard)

@@ -180,3 +180,6 @@ CONSTANTS = MULTIPLIERS | {
 QUANTITIES = {
     quantity.name: quantity for quantity in (*CONDITIONS, *GEOMETRY, *RESULTS, *PROPERTIES, *WHOLE_TUBE)
 }
+
+WHOLE_NUMBERS = ("n_fins", "n_starts", "circuits", "rows", "tubes_per_row")
+"""The inputs that count things."""

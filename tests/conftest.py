@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from fastboil.declarations import method
-from fastboil.engine import cost
+from fastboil.engine.running import cost
 from fastboil.evaluation.model import Model
 
 cost.LEAST_SPENT = 1.5  # seconds; else the many small jobs would earn kernels, which round differently

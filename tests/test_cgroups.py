@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from fastboil import cgroups
-from fastboil.engine import threads
+from fastboil.engine.sharing import threads
 from fastboil.memory import free_memory
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has cgroups")

@@ -7,7 +7,7 @@ import pytest
 from flag_rules import DEFINED, check_dataset, check_values, warned_count
 
 import fastboil as fb
-from fastboil.engine.graph import symbol
+from fastboil.engine.graphs.graph import symbol
 from fastboil.engine.program import Program
 from fastboil.rating.rating_model import values_and_flags
 

@@ -112,7 +112,7 @@ def test_a_command_finds_a_denied_folder_before_the_work(deny, tmp_path, capsys,
 
 @pytest.fixture
 def compile_afresh(tmp_path, monkeypatch):
-    from fastboil.engine import kernel
+    from fastboil.engine.kernels import kernel
 
     def compiled():
         monkeypatch.setattr(kernel, "_kernels", {})

@@ -11,8 +11,8 @@ import fastboil
 
 LAYERS = (
     "errors caches files cgroups memory flags quantities units tabular tubes engine fluids declarations "
-    "correlations evaluation specs grids sweeps rating solving advice optimisation analysis storage "
-    "lab plots cli __main__"
+    "correlations evaluation rating jobs sweeps solving analysis advice studies storage lab plots cli "
+    "__main__"
 )
 PACKAGE = Path(fastboil.__file__).parent
 SOURCES = {

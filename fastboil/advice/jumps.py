@@ -17,7 +17,7 @@ import numpy as np
 
 from fastboil.declarations.influence import symbolic_tubes
 from fastboil.declarations.method import ORIENTATIONS, Method
-from fastboil.engine.graph import Node, Value, any_of, arithmetic, as_node, input_names, symbol, walk
+from fastboil.engine.graphs.graph import Node, Value, any_of, arithmetic, as_node, input_names, symbol, walk
 from fastboil.engine.program import Program
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Bound, Options

@@ -7,27 +7,27 @@ import numpy as np
 import xarray as xr
 
 from fastboil.advice.origin import Origin, holds_designs, origins
-from fastboil.declarations.limits import Limit
+from fastboil.declarations.limits import MethodLimit
 from fastboil.errors import InputError
 from fastboil.evaluation.model import SHARE
 
 
-def broken_limits(result: xr.Dataset) -> dict[Limit, xr.DataArray]:
+def broken_limits(result: xr.Dataset) -> dict[MethodLimit, xr.DataArray]:
     """Where each limit is broken, over only the axes on which that depends.
 
     A limit that is never broken is left out, and so is a method that cannot be run again from the record.
     """
-    found: dict[Limit, xr.DataArray] = {}
+    found: dict[MethodLimit, xr.DataArray] = {}
     with suppress(InputError):
         for origin in origins(result, known_only=True):
             found |= _masks(origin, by_model=holds_designs(result))
     return found
 
 
-def _masks(origin: Origin, by_model: bool) -> dict[Limit, xr.DataArray]:
+def _masks(origin: Origin, by_model: bool) -> dict[MethodLimit, xr.DataArray]:
     """In a rating, one method's limit depends on the others too, and so spans the axes of the models."""
     recipe, flags = origin
-    pieces: dict[Limit, list[Any]] = {}
+    pieces: dict[MethodLimit, list[Any]] = {}
     for part in recipe.grid.parts():
         for position, models in np.ndenumerate(recipe.models):
             if model := models.get(part.group):

@@ -11,12 +11,12 @@ import xarray as xr
 import fastboil
 from fastboil.declarations.registry import find_method, methods
 from fastboil.errors import FastboilWarning, InputError
-from fastboil.grids.axes import listed_tubes
+from fastboil.jobs.axes import listed_tubes
+from fastboil.jobs.request import Request
 from fastboil.quantities import QUANTITIES
-from fastboil.rating.dataset import Rating
-from fastboil.rating.request import Request
 from fastboil.sweeps.blocks import is_flags, is_method_axis, lazy_data
 from fastboil.sweeps.lazy import reader_of, require_no_query_planning
+from fastboil.sweeps.rating_dataset import Rating
 from fastboil.sweeps.recipe import Recipe
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import KINDS, Tube

@@ -11,10 +11,10 @@ import xarray as xr
 
 from fastboil.advice.origin import Origin, holds_designs, origins
 from fastboil.advice.sentences import Reason, sentence_of
-from fastboil.declarations.limits import Limit
+from fastboil.declarations.limits import MethodLimit
 from fastboil.evaluation.model import LEAST, MOST, SHARE, Model
 from fastboil.flags import Flag
-from fastboil.grids.grid import Choice, Grid
+from fastboil.jobs.grid import Choice, Grid
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.flags import FAILED, FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import is_method_axis
@@ -51,7 +51,7 @@ def commonest_reason(
 
 def reasons_of(trials: Iterable[Trial], sampled: bool = False) -> list[Reason]:
     """The commonest first. A limit is not counted where there is no value."""
-    found: dict[Limit, Reason] = {}
+    found: dict[MethodLimit, Reason] = {}
     totals: Counter[str] = Counter()
     places: dict[Any, set[tuple[str, ...]]] = {}  # of each method, and of each limit
     for trial in trials:
@@ -87,13 +87,13 @@ def _in_brief(some: set[tuple[str, ...]], every: set[tuple[str, ...]]) -> list[s
     return sorted(map(" in ".join, some))
 
 
-def _broken(trial: Trial) -> tuple[int, dict[Limit, tuple[np.ndarray, Any, Any]]]:
+def _broken(trial: Trial) -> tuple[int, dict[MethodLimit, tuple[np.ndarray, Any, Any]]]:
     model, causes = trial.model, (*trial.model.impossible, *trial.model.uncovered)
     wanted = [(limit, end) for limit in model.limits for end in (SHARE, LEAST, MOST)]
     results = model.run(trial.inputs, ("flags", *causes, *wanted), compiled=False)
     flags = results["flags"]
     has_value = flags.astype(int) & FAILED == 0
-    found: dict[Limit, Any] = {
+    found: dict[MethodLimit, Any] = {
         limit: (np.where(has_value, results[limit, SHARE], 0.0), results[limit, LEAST], results[limit, MOST])
         for limit in model.limits
     }
@@ -103,11 +103,11 @@ def _broken(trial: Trial) -> tuple[int, dict[Limit, tuple[np.ndarray, Any, Any]]
         left = raised = flags.astype(int) & FAILED == flag
         for cause in detailed.get(flag, ()):
             holds = raised & (results[cause] != 0)
-            found[Limit(trial.method, cause, flag, "")], left = (holds, np.nan, np.nan), left & ~holds
-        found[Limit(trial.method, words, flag, "")] = (left, np.nan, np.nan)
+            found[MethodLimit(trial.method, cause, flag, "")], left = (holds, np.nan, np.nan), left & ~holds
+        found[MethodLimit(trial.method, words, flag, "")] = (left, np.nan, np.nan)
     cautions: Mapping[Any, str] = OF_THE_MARCH
     for flag, words in cautions.items():
-        found[Limit(trial.method, words, flag, "")] = (flags.astype(int) & flag != 0, np.nan, np.nan)
+        found[MethodLimit(trial.method, words, flag, "")] = (flags.astype(int) & flag != 0, np.nan, np.nan)
     return trial.size or flags.size, {limit: met for limit, met in found.items() if met[0].any()}
 
 

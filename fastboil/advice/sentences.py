@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, USER, Limit
+from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, USER, MethodLimit
 from fastboil.flags import Flag
 from fastboil.units.display import UnitSystem, display_text
 
@@ -22,7 +22,7 @@ _MOST_PLACES = 3
 class Reason:
     """A limit that is broken, or another cause of a flag, at `count` of its method's `total` points."""
 
-    limit: Limit
+    limit: MethodLimit
     count: float = 0.0
     length: float = 0.0  # the same, with each tube counted by the share of its length
     total: int = 0
@@ -33,7 +33,7 @@ class Reason:
     sampled: bool = False
 
 
-def limit_in_words(limit: Limit, units: UnitSystem = "metric") -> str:
+def limit_in_words(limit: MethodLimit, units: UnitSystem = "metric") -> str:
     """What holds inside the limit, as in "hydraulic diameter from 4.3 mm to 8 mm"."""
     if not _is_on_a_number(limit):
         return limit.text
@@ -49,7 +49,7 @@ def limit_in_words(limit: Limit, units: UnitSystem = "metric") -> str:
     return f"{limit.meaning} {bounds}{_where(limit)}"
 
 
-def _where(limit: Limit) -> str:
+def _where(limit: MethodLimit) -> str:
     return f" {limit.where}" if limit.where else ""
 
 
@@ -128,14 +128,14 @@ def percent(share: float) -> str:
     return f"{shown:.0f} %" if share in (0, 1) or 1 <= shown <= 99 else f"{shown:.1f} %"
 
 
-def _is_on_a_number(limit: Limit) -> bool:
+def _is_on_a_number(limit: MethodLimit) -> bool:
     """And has no words of its own for it."""
     return bool(limit.name) and limit.text.startswith(
         tuple(f"{limit.name} {word}" for word in ("from", "up to", "="))
     )
 
 
-def _amount(limit: Limit, value: float, units: UnitSystem, digits: int = 4) -> str:
+def _amount(limit: MethodLimit, value: float, units: UnitSystem, digits: int = 4) -> str:
     return display_text(limit.name, value, limit.unit, units, digits)
 
 

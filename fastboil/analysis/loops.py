@@ -18,7 +18,7 @@ def for_size(loop: Callable[..., None], points: int) -> Callable[..., None]:
     """The loop for a job of so many points in all."""
     if points < COMPILE_FROM:
         return loop
-    from fastboil.engine.kernel import run_loop
+    from fastboil.engine.kernels.kernel import run_loop
 
     return partial(run_loop, loop)
 

@@ -12,7 +12,7 @@ import xarray as xr
 from fastboil.analysis.top_k import TopK, Winners
 from fastboil.errors import FastboilWarning, InputError, suggest, suggests_keywords, warn
 from fastboil.flags import Flag
-from fastboil.grids.room import require_memory
+from fastboil.jobs.room import require_memory
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.sweeps.blocks import as_flags, flags_of, is_flags, is_method_axis, require_dataset
 from fastboil.units.conversion import to_si

@@ -24,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fastboil.analysis.enhancement import enhancement
     from fastboil.cli.spec import load_spec
+    from fastboil.studies.enhancement import enhancement
 
     spec = load_spec(args.spec, keys=(*RATING_KEYS, "plain"), sections={"plot": PLOT_KEYS})
     out = read_outputs(args, spec.files)

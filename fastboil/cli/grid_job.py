@@ -141,7 +141,7 @@ def _ranks(best: "xr.Dataset", units: UnitSystem) -> str:
 
 
 def _written(summary: "Summary", seconds: float) -> str:
-    from fastboil.grids.room import in_units
+    from fastboil.jobs.room import in_units
 
     if summary.up_to_date:
         return f"{summary.path} is up to date."

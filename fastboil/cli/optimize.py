@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from fastboil.cli.spec import Spec
-    from fastboil.specs import Section
+    from fastboil.jobs.specs import Section
 
 NOTHING_FEASIBLE = 1
 _OWN_KEYS = ("maximize", "minimize", "subject_to", "robust", "in_range_only", "worst_case", "seed")
@@ -27,10 +27,10 @@ def run(args: argparse.Namespace) -> int:
     from fastboil.cli.plot import PLOT_KEYS, plot_options
     from fastboil.cli.rate import RATING_KEYS, rating_inputs
     from fastboil.cli.spec import load_spec
-    from fastboil.optimisation.findings import OptimumWarning
-    from fastboil.optimisation.optimize import optimize
     from fastboil.plots import plot
     from fastboil.storage.saving import save
+    from fastboil.studies.optimisation.findings import OptimumWarning
+    from fastboil.studies.optimisation.optimize import optimize
 
     sections = {"vary": None, "cases": None, "tolerances": None, "plot": PLOT_KEYS}
     spec = load_spec(

@@ -10,7 +10,7 @@ from fastboil.plots.style import KINDS
 from fastboil.units.display import UNIT_SYSTEMS, UnitSystem, unit_system
 
 if TYPE_CHECKING:
-    from fastboil.specs import Section
+    from fastboil.jobs.specs import Section
 
 PLOT_KEYS = ("kind", "variables", "over", "at", "units")
 

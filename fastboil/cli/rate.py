@@ -74,7 +74,7 @@ def rating_of(spec: "Spec", lazy: bool = True, profiles: bool = False) -> "xr.Da
     """The spec's rating. `profiles` holds in place of the spec's own key."""
     from fastboil.advice.origin import lazy_rating
     from fastboil.cli.spec_sweep import with_cases
-    from fastboil.rating.rate import rate, rate_bundle
+    from fastboil.sweeps.rate import rate, rate_bundle
     from fastboil.tubes import Bundle
 
     inputs = with_cases(spec, partial(rating_inputs, spec), rating=True)

@@ -5,12 +5,12 @@ import pandas as pd
 import xarray as xr
 
 from fastboil.advice.support import evenly_thinned
-from fastboil.analysis.enhancement import spread
 from fastboil.cli import printable
 from fastboil.cli.grid_job import grid_points
 from fastboil.cli.printing import figure, print_table
 from fastboil.cli.side_by_side import averages
 from fastboil.rating.flags import FAILED, RatingFlag
+from fastboil.studies.enhancement import spread
 from fastboil.units.display import DisplayUnit, UnitSystem, display_unit
 
 _COLUMNS = ("duty", "length", "x_out", "m_refrigerant", "dp", "dT_sat", "charge", "tube_mass", "h_mean")

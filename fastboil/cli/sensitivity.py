@@ -16,10 +16,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fastboil.analysis.sensitivity import sensitivity
-    from fastboil.analysis.sensitivity_report import report_of
     from fastboil.cli.rate import RATING_KEYS, rating_inputs, write_outputs
     from fastboil.cli.spec import load_spec
+    from fastboil.studies.sensitivity.report import report_of
+    from fastboil.studies.sensitivity.sensitivity import sensitivity
 
     keys = (*_OWN_KEYS, *(key for key in RATING_KEYS if key != "profiles"))
     spec = load_spec(args.spec, keys=keys, sections={"tolerances": None})

@@ -38,7 +38,7 @@ def print_side_by_side(ds: "xr.Dataset", name: str, units: UnitSystem, ascending
 
 def averages(ds: "xr.Dataset", name: str) -> "pd.DataFrame":
     """By fluid and tube, over the points at which all have a value, so that the comparison is fair."""
-    from fastboil.analysis.enhancement import spread
+    from fastboil.studies.enhancement import spread
 
     own = ds[[name, f"{name}_flags"]]
     inside, every = spread(own), spread(own, in_range_only=False)

@@ -7,8 +7,8 @@ from typing import Any
 from fastboil.declarations.registry import built_in_methods
 from fastboil.evaluation.inputs import CONDITION_NAMES, OPTION_NAMES
 from fastboil.files import PathLike
+from fastboil.jobs.specs import Section
 from fastboil.quantities import GEOMETRY, MULTIPLIERS, QUANTITIES
-from fastboil.specs import Section
 from fastboil.tabular import read_toml
 
 SPEC_VERSION = 1

@@ -10,11 +10,11 @@ from fastboil.analysis.averages import quality_mean
 from fastboil.cli.plot import PLOT_KEYS
 from fastboil.cli.spec import Spec, load_spec
 from fastboil.files import PathLike
-from fastboil.optimisation.constraints import read_constraints
-from fastboil.optimisation.samples import read_cases, sample
+from fastboil.jobs.limits import read_constraints
+from fastboil.jobs.samples import read_cases, sample
+from fastboil.jobs.specs import Section
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.rating.terms import INPUTS, RESULTS, input_quantity
-from fastboil.specs import Section
 from fastboil.sweeps.sweep import sweep
 
 SECTIONS = {

@@ -6,7 +6,7 @@ from dataclasses import MISSING
 from itertools import product
 
 from fastboil.declarations.flow import FLOW_CONDITIONS
-from fastboil.engine.graph import Value, input_names, symbol
+from fastboil.engine.graphs.graph import Value, input_names, symbol
 from fastboil.errors import NotApplicable
 from fastboil.fluids import Saturation, get_fluid
 from fastboil.quantities import QUANTITIES

@@ -1,4 +1,4 @@
-"""A method's limits: a `Range` declares one, a `Limit` names it, and a `Check` says where it is broken."""
+"""Limits of methods: a `Range` declares one, a `MethodLimit` names it, and a `Check` says where it fails."""
 
 import math
 from collections.abc import Callable
@@ -43,7 +43,7 @@ _GROUP_NAMES = {
 _DERIVED_LENGTHS = {"hydraulic_diameter": "hydraulic diameter", "tip_diameter": "fin-tip diameter"}
 
 
-class Limit(NamedTuple):
+class MethodLimit(NamedTuple):
     """A bound on where a method holds, as plain data. Breaking it raises `flag`.
 
     `text` says what holds inside it. A limit on a number has that number's `name` and `meaning`, and its
@@ -102,8 +102,8 @@ class Range:
             return f"{name} up to {self.high:g}{ending}"
         return f"{name} from {self.low:g}{'' if math.isinf(self.high) else f' to {self.high:g}'}{ending}"
 
-    def limit(self, method: str, name: str) -> Limit:
-        limit = Limit(method, self.describe(name), self.flag, self.whose)
+    def limit(self, method: str, name: str) -> MethodLimit:
+        limit = MethodLimit(method, self.describe(name), self.flag, self.whose)
         if self.is_test:
             return limit
         name, _, where = name.partition(", ")

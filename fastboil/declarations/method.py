@@ -13,7 +13,7 @@ from typing import Any, TypedDict, Unpack
 from fastboil.declarations.basis import NOMINAL, Basis
 from fastboil.declarations.influence import symbolic_tubes, traced_inputs
 from fastboil.declarations.limits import Range
-from fastboil.engine.graph import Value, symbol
+from fastboil.engine.graphs.graph import Value, symbol
 from fastboil.errors import InputError, UnknownKeyword, suggest
 from fastboil.fluids import Saturation
 from fastboil.tubes import Plain, Tube

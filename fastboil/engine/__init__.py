@@ -4,7 +4,7 @@ A formula is plain Python over NumPy's functions. Given arrays, it simply runs. 
 values it records a graph, which is simplified, split by the axes that each term spans, and compiled.
 """
 
-from fastboil.engine.graph import Value, iterate, take
-from fastboil.engine.roots import find_root
+from fastboil.engine.graphs.graph import Value, iterate, take
+from fastboil.engine.graphs.roots import find_root
 
 __all__ = ["Value", "find_root", "iterate", "take"]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from fastboil.caches import BoundedCache
-from fastboil.engine.derivatives import differentiate
-from fastboil.engine.graph import Node, Value, as_node, symbol
-from fastboil.engine.rewriting import Listing, fingerprint_of, graph_of, listing_of, pruned
-from fastboil.engine.routine import Routine
+from fastboil.engine.graphs.derivatives import differentiate
+from fastboil.engine.graphs.graph import Node, Value, as_node, symbol
+from fastboil.engine.graphs.rewriting import Listing, fingerprint_of, graph_of, listing_of, pruned
+from fastboil.engine.running.routine import Routine
 
 Wanted = tuple[Hashable, ...]
 

@@ -18,7 +18,7 @@ from fastboil.correlations.shared.mixtures import (
 )
 from fastboil.declarations.basis import NOMINAL, Basis
 from fastboil.declarations.flow import STEEP, Flow, MissingInput
-from fastboil.declarations.limits import CORRECTED, RESULT, Check, Limit, Range
+from fastboil.declarations.limits import CORRECTED, RESULT, Check, MethodLimit, Range
 from fastboil.declarations.method import ORIENTATIONS, Method, Mixture
 from fastboil.declarations.registry import find_method
 from fastboil.engine import Value, find_root
@@ -67,7 +67,7 @@ class Answer:
 
     value: Value
     conditions: dict[str, Value]  # with q and dT both, where one follows from the other
-    checks: dict[Limit, Check]
+    checks: dict[MethodLimit, Check]
     unsolved: Value
     covered: Value  # by the fluid's table, in the properties that the formula read
     mixture: str
@@ -93,7 +93,7 @@ class Bound:
         value = self._oriented(conditions, partial(self._formula, conditions), _either)
         return self.method.on_public_basis(value, self.tube) * self._multiplier
 
-    def checks(self, value: Value = None, /, **conditions: Value) -> dict[Limit, Check]:
+    def checks(self, value: Value = None, /, **conditions: Value) -> dict[MethodLimit, Check]:
         """Each limit, and where it is broken. Limits on what is not given are skipped.
 
         `value` is the method's result at these conditions, if that is known already.
@@ -184,11 +184,13 @@ class Bound:
         self.mixture = wanted
         return silver_bell_ghaly(value, flow, sat) if Mixture.SILVER_BELL_GHALY in wanted else value
 
-    def _checks(self, conditions: Mapping[str, Value], results: Mapping[str, Value]) -> dict[Limit, Check]:
+    def _checks(
+        self, conditions: Mapping[str, Value], results: Mapping[str, Value]
+    ) -> dict[MethodLimit, Check]:
         known = {**conditions, **{name: value / self._multiplier for name, value in results.items()}}
         return self._oriented(conditions, partial(self._checks_when, known), _either_checks)
 
-    def _checks_when(self, known: Mapping[str, Value], vertical: bool) -> dict[Limit, Check]:
+    def _checks_when(self, known: Mapping[str, Value], vertical: bool) -> dict[MethodLimit, Check]:
         own, public = (self._flow(known, vertical, basis) for basis in (self.method.basis, NOMINAL))
         margin, checks = _EDGE_MARGIN if self.options.dtype == "float64" else 1e-6, {}
         for name, limits, is_public in ranges_of(self.method):
@@ -273,8 +275,8 @@ def _either(steep: Value, vertical: Value, level: Value) -> Value:
 
 
 def _either_checks(
-    steep: Value, vertical: Mapping[Limit, Check], level: Mapping[Limit, Check]
-) -> dict[Limit, Check]:
+    steep: Value, vertical: Mapping[MethodLimit, Check], level: Mapping[MethodLimit, Check]
+) -> dict[MethodLimit, Check]:
     kept = Check(np.False_)
     return {
         limit: Check(*map(partial(_either, steep), vertical.get(limit, kept), level.get(limit, kept)))

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fastboil.engine.threads import default_threads
+from fastboil.engine.sharing.threads import default_threads
 from fastboil.errors import InputError, suggests_keywords
 from fastboil.evaluation.arguments import MethodLike, PointInputs
 from fastboil.evaluation.inputs import read_numbers, require_tube, split_options

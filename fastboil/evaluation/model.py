@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fastboil.caches import BoundedCache
-from fastboil.declarations.limits import Check, Limit
-from fastboil.engine.graph import Value, input_names
+from fastboil.declarations.limits import Check, MethodLimit
+from fastboil.engine.graphs.graph import Value, input_names
 from fastboil.engine.program import Program
 from fastboil.quantities import Quantity
 
@@ -43,7 +43,7 @@ class Model:
     bits: type[IntFlag]
     impossible: tuple[str, ...]
     uncovered: tuple[str, ...]
-    limits: tuple[Limit, ...]
+    limits: tuple[MethodLimit, ...]
     precision: str = "float64"
     together: tuple[str, ...] = ()  # results that cost little more than one of them, and so share a kernel
 
@@ -77,7 +77,7 @@ class Model:
         return Model, tuple(getattr(self, field.name) for field in fields(Model))
 
 
-def limit_results(checks: Mapping[Limit, Check]) -> dict[tuple[Limit, str], Value]:
+def limit_results(checks: Mapping[MethodLimit, Check]) -> dict[tuple[MethodLimit, str], Value]:
     """What a model gives for its limits at one point."""
     results = {}
     for limit, (broken, value) in checks.items():

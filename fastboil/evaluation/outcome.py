@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graph import Value, all_of
+from fastboil.engine.graphs.graph import Value, all_of
 from fastboil.flags import Flag
 
 

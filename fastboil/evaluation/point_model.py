@@ -11,7 +11,7 @@ import numpy as np
 
 from fastboil.declarations.flow import FLOW_CONDITIONS
 from fastboil.declarations.method import Method
-from fastboil.engine.graph import Node, Value, all_of, as_node, input_names, symbol
+from fastboil.engine.graphs.graph import Node, Value, all_of, as_node, input_names, symbol
 from fastboil.engine.program import Program
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Answer, Bound, Options

@@ -16,7 +16,7 @@ from fastboil.declarations.limits import (
     FASTBOIL,
     RESULT,
     USER,
-    Limit,
+    MethodLimit,
     Range,
     broken_where,
     own_range,
@@ -51,7 +51,7 @@ def ranges_of(method: Method) -> tuple[NamedRange, ...]:
     )
 
 
-def limits_of(method: Method) -> dict[Limit, tuple[type[Tube], ...]]:
+def limits_of(method: Method) -> dict[MethodLimit, tuple[type[Tube], ...]]:
     """Every limit, without a point, and those of the method's kinds of tube that it binds."""
     return {
         limits.limit(method.name, name): kinds

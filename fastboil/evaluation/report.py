@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fastboil.declarations.limits import AUTHORS
-from fastboil.engine.cost import COMPILE_FROM
 from fastboil.engine.program import Program
+from fastboil.engine.running.cost import COMPILE_FROM
 from fastboil.errors import InputError, InputWarning, RangeWarning, warn
 from fastboil.evaluation.model import SHARE
 from fastboil.evaluation.point_model import PointModel, state_ranges

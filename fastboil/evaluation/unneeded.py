@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastboil.declarations.method import Method
-from fastboil.engine.graph import Node, walk
+from fastboil.engine.graphs.graph import Node, walk
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Options
 from fastboil.evaluation.model import SHARE

@@ -16,7 +16,7 @@ from fastboil.evaluation.inputs import OPTION_NAMES
 from fastboil.evaluation.selection import one_method, select_methods
 from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
-from fastboil.grids.record import provenance_attributes
+from fastboil.jobs.record import provenance_attributes
 from fastboil.lab.columns import INPUT_COLUMNS, DataLike, column_quantity
 from fastboil.lab.idle_columns import name_idle_columns
 from fastboil.lab.measurements import Measurements, PredictedRows

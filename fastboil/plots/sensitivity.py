@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from fastboil.analysis.sensitivity_report import by_method, change_of, change_unit, input_text, ranked_inputs
 from fastboil.plots import view
 from fastboil.plots.style import COLOURS, GREY, MARKERS, add_grid, literal, new_figure
 from fastboil.plots.subject import MOST_VARIABLES, require_known
+from fastboil.studies.sensitivity.report import by_method, change_of, change_unit, input_text, ranked_inputs
 from fastboil.units.display import UnitSystem
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastboil.engine.folds import Tally, fold
-from fastboil.engine.graph import Value, iterate
+from fastboil.engine.graphs.folds import Tally, fold
+from fastboil.engine.graphs.graph import Value, iterate
 from fastboil.rating.design import Checks, Design, Setup
 from fastboil.rating.exchange import FIRST_H, LEAST_DIFFERENCE, LEAST_FLUX, solve_h
 from fastboil.rating.film import checks_of

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastboil.declarations.flow import MissingInput
-from fastboil.declarations.limits import Check, Limit
+from fastboil.declarations.limits import Check, MethodLimit
 from fastboil.declarations.method import Method
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
@@ -16,7 +16,7 @@ from fastboil.evaluation.bound import Bound, Options
 from fastboil.fluids import Fluid, Saturation, SecondaryFluid
 from fastboil.tubes import Tube
 
-Checks = dict[Limit, Check]
+Checks = dict[MethodLimit, Check]
 
 
 class Roles(NamedTuple):

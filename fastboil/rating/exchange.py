@@ -9,8 +9,8 @@ import numpy as np
 
 from fastboil.declarations.flow import MissingInput
 from fastboil.engine import Value
-from fastboil.engine.graph import chosen
-from fastboil.engine.roots import solve
+from fastboil.engine.graphs.graph import chosen
+from fastboil.engine.graphs.roots import solve
 
 LEAST_DIFFERENCE = 1e-6  # K; methods see no less, since many are singular at zero
 LEAST_FLUX = 1e-6  # W/m²

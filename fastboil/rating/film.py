@@ -8,7 +8,7 @@ import numpy as np
 
 from fastboil.correlations.shared.crisis import q_pool_limit, x_dryout
 from fastboil.declarations.flow import MissingInput
-from fastboil.declarations.limits import FASTBOIL, Check, Limit
+from fastboil.declarations.limits import FASTBOIL, Check, MethodLimit
 from fastboil.declarations.method import Method, confirmed
 from fastboil.engine import Value
 from fastboil.flags import Flag
@@ -65,7 +65,7 @@ class Film:
 
 def estimate(method: Method, text: str, holds: Value = np.True_) -> Checks:
     """A limit of the rating's own, beyond which the method's value is only an estimate."""
-    return {Limit(method.name, text, Flag.ESTIMATE, FASTBOIL): Check(holds)}
+    return {MethodLimit(method.name, text, Flag.ESTIMATE, FASTBOIL): Check(holds)}
 
 
 def checks_of(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.engine.folds import Tallies, Tally, fold, merged
-from fastboil.engine.graph import Value, as_node, chosen
+from fastboil.engine.graphs.folds import Tallies, Tally, fold, merged
+from fastboil.engine.graphs.graph import Value, as_node, chosen
 from fastboil.errors import NotApplicable
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design, Setup

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.declarations.limits import Limit
-from fastboil.engine.graph import Value, any_of, symbol
+from fastboil.declarations.limits import MethodLimit
+from fastboil.engine.graphs.graph import Value, any_of, symbol
 from fastboil.engine.program import Program
 from fastboil.evaluation.model import LEAST, MOST, SHARE, Model
 from fastboil.evaluation.outcome import Requirement, outcome
@@ -97,7 +97,7 @@ def assembled(
     results = values_and_flags(flags, outputs, failure, cautions)
     failed = failure != 0
     together = tuple(results)
-    limits = tuple(key[0] for key in tallies if isinstance(key[0], Limit) and key[1] == SHARE)
+    limits = tuple(key[0] for key in tallies if isinstance(key[0], MethodLimit) and key[1] == SHARE)
     for limit in limits:
         results[limit.method, SHARE] = tallies[limit.method, SHARE] / extent
         results[limit, SHARE] = np.where(failed, 0.0, tallies[limit, SHARE] / extent)

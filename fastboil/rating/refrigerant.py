@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fastboil.engine import Value, find_root
-from fastboil.engine.graph import any_of
+from fastboil.engine.graphs.graph import any_of
 from fastboil.fluids import Fluid, Saturation, one_phase
 
 TWO_PHASE, VAPOUR, LIQUID = "two_phase", "vapour", "liquid"

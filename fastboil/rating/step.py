@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastboil.engine.folds import Tallies, Tally
-from fastboil.engine.graph import Value, any_of, chosen
+from fastboil.engine.graphs.folds import Tallies, Tally
+from fastboil.engine.graphs.graph import Value, any_of, chosen
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.model import LEAST, MOST, SHARE
 from fastboil.flags import Flag

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastboil.correlations.shared.groups import Nu_gnielinski
-from fastboil.declarations.limits import Check, Limit
+from fastboil.declarations.limits import Check, MethodLimit
 from fastboil.engine import Value
 from fastboil.errors import InputError, suggest
 from fastboil.fluids import SecondaryFluid
@@ -81,7 +81,7 @@ def secondary_coefficient(
     assert design.setup.secondary is not None
     h, outside = channel_coefficient(design.setup.secondary, T, design["m_secondary"], D_bore, D_core)
     text = "Re of the secondary stream from {:g} to {:g}".format(*_GNIELINSKI_RANGE)
-    return h, {Limit("single_phase.gnielinski_1976", text): Check(outside)}
+    return h, {MethodLimit("single_phase.gnielinski_1976", text): Check(outside)}
 
 
 def _outward(design: Design) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.engine.graph import Value, any_of
+from fastboil.engine.graphs.graph import Value, any_of
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.flags import RatingFlag
@@ -21,11 +21,11 @@ from fastboil.rating.rating_model import (
 )
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, at_quality, refrigerant_at
 from fastboil.rating.requirements import not_whole, temperature_conflicts
-from fastboil.rating.search import HAS_SECOND_ROOT, MISSED
+from fastboil.rating.searches.search import HAS_SECOND_ROOT, MISSED
+from fastboil.rating.searches.unknowns import duty_of, given_state, solved
 from fastboil.rating.step import CAUTIONS, Station, first_failure, step, target_enthalpy
 from fastboil.rating.surroundings import CP_AIR, far_diameter, wall_per_metre
 from fastboil.rating.terms import OUTLET_PRESSURES, OUTLETS
-from fastboil.rating.unknowns import duty_of, given_state, solved
 
 _QUALITY_SLACK = 1e-3
 _LONGEST_STEP = 5.0  # times the mean step of its zone; a longer one spans a pinch or a vanishing h

@@ -12,7 +12,7 @@ from fastboil.evaluation.inputs import OPTION_NAMES, require_tube
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
 from fastboil.fluids import FluidLike
-from fastboil.rating.request import rating_model
+from fastboil.jobs.request import rating_model
 from fastboil.rating.terms import is_rating
 from fastboil.solving.prepared import Prepared
 from fastboil.tubes import Tube

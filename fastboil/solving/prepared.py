@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fastboil.engine.caller import Caller
 from fastboil.engine.program import Program
+from fastboil.engine.running.caller import Caller
 from fastboil.errors import InputError
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.evaluation.model import Model
-from fastboil.grids.room import BYTES_WITHOUT_CHECK, require_memory
+from fastboil.jobs.room import BYTES_WITHOUT_CHECK, require_memory
 from fastboil.units.conversion import require_same_index, to_si
 
 _FLOATS = frozenset({float, int, np.float64})

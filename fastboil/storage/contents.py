@@ -15,8 +15,8 @@ import pandas as pd
 import xarray as xr
 
 import fastboil
-from fastboil.grids.record import FORMAT_VERSION
-from fastboil.grids.room import require_memory
+from fastboil.jobs.record import FORMAT_VERSION
+from fastboil.jobs.room import require_memory
 from fastboil.sweeps.blocks import Where, is_flags, lazy_data, read_blocks, usual_chunk
 from fastboil.sweeps.chunks import chunk_slices
 from fastboil.sweeps.lazy import content_name

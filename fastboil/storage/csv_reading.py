@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from fastboil.errors import InputError, warn
-from fastboil.grids.room import require_memory
+from fastboil.jobs.room import require_memory
 from fastboil.sweeps.blocks import is_flags
 from fastboil.tabular import decode_text
 from fastboil.tabular.writing import unescape_text

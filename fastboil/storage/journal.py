@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from fastboil.errors import InputError
-from fastboil.grids.record import FORMAT_VERSION, require_known_format
-from fastboil.grids.room import require_memory
+from fastboil.jobs.record import FORMAT_VERSION, require_known_format
+from fastboil.jobs.room import require_memory
 from fastboil.storage.store_files import DESCRIPTION, description_of, is_sound, status_of, stored_checksum
 
 JOURNAL = "fastboil-journal.jsonl"

@@ -9,7 +9,7 @@ import xarray as xr
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
 from fastboil.files import atomic_output, check_output
-from fastboil.grids.room import require_disk, require_memory
+from fastboil.jobs.room import require_disk, require_memory
 from fastboil.storage.contents import (
     InRangeCounts,
     Progress,

@@ -20,7 +20,7 @@ from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK  # HDF5 allows 
 
 from fastboil.errors import InputError
 from fastboil.files import NO_LOCKS, cache_directory, temporary_folder
-from fastboil.grids.room import require_disk
+from fastboil.jobs.room import require_disk
 
 
 class _NetcdfFile(netCDF4.Dataset):

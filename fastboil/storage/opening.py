@@ -13,8 +13,8 @@ import xarray as xr
 
 from fastboil.errors import InputError, suggests_keywords, warn
 from fastboil.files import PathLike, record_input
-from fastboil.grids.record import require_known_format
-from fastboil.grids.room import require_memory
+from fastboil.jobs.record import require_known_format
+from fastboil.jobs.room import require_memory
 from fastboil.quantities import RESULTS
 from fastboil.storage.contents import BOOKKEEPING
 from fastboil.storage.csv_reading import open_csv

@@ -11,7 +11,7 @@ import xarray as xr
 
 from fastboil.errors import InputError
 from fastboil.files import atomic_output, check_output
-from fastboil.grids.room import SMALLER_RESULTS
+from fastboil.jobs.room import SMALLER_RESULTS
 from fastboil.storage.contents import InRangeCounts, Progress, Summary
 from fastboil.sweeps.blocks import aligned, is_flags, is_method_axis
 from fastboil.tabular import header_with_unit

@@ -11,7 +11,7 @@ import xarray as xr
 
 from fastboil.errors import InputError
 from fastboil.files import atomic_output, check_output
-from fastboil.grids.room import SMALLER_RESULTS, require_disk
+from fastboil.jobs.room import SMALLER_RESULTS, require_disk
 from fastboil.storage.contents import InRangeCounts, Progress, Summary
 from fastboil.storage.csv_reading import reads_as_value
 from fastboil.sweeps.blocks import is_method_axis, read_blocks

@@ -24,7 +24,7 @@ from zarr.storage import LocalStore
 from fastboil.errors import InputError
 from fastboil.files import NO_LOCKS, NO_ROOM, check_output
 from fastboil.flags import Flag
-from fastboil.grids.room import require_disk
+from fastboil.jobs.room import require_disk
 from fastboil.storage.contents import (
     InRangeCounts,
     Progress,

@@ -13,7 +13,7 @@ from dask.base import get_scheduler
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
 
-from fastboil.engine.threads import allowed_cores
+from fastboil.engine.sharing.threads import allowed_cores
 from fastboil.errors import InputError
 from fastboil.flags import Flag
 from fastboil.sweeps.chunks import CHUNK_POINTS, plan_chunks

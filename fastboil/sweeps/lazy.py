@@ -20,9 +20,9 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.local import get_sync
 from dask.task_spec import DataNode, List, Task, TaskRef
 
-from fastboil.engine.threads import default_threads, hold_dask_to_quota
+from fastboil.engine.sharing.threads import default_threads, hold_dask_to_quota
 from fastboil.errors import InputError
-from fastboil.grids.room import BYTES_WITHOUT_CHECK, require_memory
+from fastboil.jobs.room import BYTES_WITHOUT_CHECK, require_memory
 from fastboil.sweeps.chunks import chunk_slices, in_long_runs
 from fastboil.sweeps.recipe import Recipe
 

@@ -13,7 +13,7 @@ import numpy as np
 import fastboil
 from fastboil.evaluation.model import Model
 from fastboil.flags import Flag
-from fastboil.grids.grid import Grid, Group, Index, Part
+from fastboil.jobs.grid import Grid, Group, Index, Part
 from fastboil.sweeps.chunks import plan_chunks, shape_of
 
 Models = Mapping[Group, Model]

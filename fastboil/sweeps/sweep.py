@@ -16,10 +16,10 @@ from fastboil.evaluation.selection import select_methods
 from fastboil.evaluation.unneeded import model_at
 from fastboil.flags import flag_attributes
 from fastboil.fluids import separate_properties
-from fastboil.grids.axes import Axes, listed_tubes, make_axes
-from fastboil.grids.binding import Binding, bind
-from fastboil.grids.checks import check_points, ignored_inputs, warn_of_fixed_area, warn_of_no_effect
-from fastboil.grids.record import describe_axes, provenance_attributes
+from fastboil.jobs.axes import Axes, listed_tubes, make_axes
+from fastboil.jobs.record import describe_axes, provenance_attributes
+from fastboil.sweeps.binding import Binding, bind
+from fastboil.sweeps.checks import check_points, ignored_inputs, warn_of_fixed_area, warn_of_no_effect
 from fastboil.sweeps.lazy import lazy_array
 from fastboil.sweeps.recipe import recipe_of
 

@@ -12,8 +12,8 @@ from fastboil.cli.rate import RATING_KEYS, rating_inputs
 from fastboil.cli.spec import Spec, checked_spec
 from fastboil.cli.spec_sweep import lazy_result, load_sweep_spec
 from fastboil.evaluation.selection import one_method
+from fastboil.jobs.specs.values import read_value
 from fastboil.quantities import QUANTITIES
-from fastboil.specs.values import read_value
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 

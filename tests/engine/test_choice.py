@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 from fastboil import InputError
-from fastboil.engine import cost, graph, iterate, stage
-from fastboil.engine.kernel import jit_is_enabled
+from fastboil.engine import iterate
+from fastboil.engine.graphs import graph
+from fastboil.engine.kernels.kernel import jit_is_enabled
 from fastboil.engine.program import Program
+from fastboil.engine.running import cost, stage
 
 pytestmark = pytest.mark.skipif(not jit_is_enabled(), reason="needs the compiler")
 Y = {"y": np.dtype(float)}

@@ -10,7 +10,7 @@ from sampling import sample_case
 
 import fastboil as fb
 from fastboil.declarations.registry import built_in_methods
-from fastboil.engine.kernel import assembly
+from fastboil.engine.kernels.kernel import assembly
 from fastboil.engine.program import Program
 from fastboil.evaluation.bound import Bound, Options
 from fastboil.evaluation.point_model import point_model

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fastboil.engine.graph import input_names, symbol
+from fastboil.engine.graphs.graph import input_names, symbol
 from fastboil.engine.program import Program
 from fastboil.errors import InputError
 from fastboil.fluids import Fluid, fluid_names, get_fluid, library, names

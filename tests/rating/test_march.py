@@ -15,7 +15,7 @@ from scipy.integrate import quad
 
 import fastboil as fb
 from fastboil.declarations.method import Constant
-from fastboil.rating.request import rating_model
+from fastboil.jobs.request import rating_model
 
 D, G, H, H_VAPOUR = 8e-3, 300.0, 4000.0, 500.0
 FLOW = G * math.pi / 4 * D**2

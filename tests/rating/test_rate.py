@@ -13,7 +13,7 @@ import fastboil as fb
 from fastboil import RatingFlag
 from fastboil.declarations.limits import Range
 from fastboil.declarations.registry import find_method
-from fastboil.rating.request import rating_model
+from fastboil.jobs.request import rating_model
 
 BOILING, FINNED = "boiling.gungor_winterton_1987", "boiling.cavallini_1999"
 PLAIN, FINS = fb.Plain(D=8e-3), fb.Microfin(8.92e-3, 2e-4, 60, 18, 50)

@@ -14,7 +14,7 @@ from wide_ratings import FAILED, FLUIDS, LEFT_OUT, PAIRS, Family
 
 import fastboil as fb
 from fastboil import RatingFlag
-from fastboil.engine import routine
+from fastboil.engine.running import routine
 from fastboil.fluids import get_fluid
 
 FAMILIES = int(os.environ.get("FASTBOIL_TEST_DESIGNS", 4))

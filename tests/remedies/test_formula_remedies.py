@@ -8,7 +8,7 @@ from remedy_cases import LIU, Offer, Remedy, evaluate, following, sweep
 
 import fastboil as fb
 from fastboil.declarations import method
-from fastboil.engine import graph
+from fastboil.engine.graphs import graph
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import fastboil as fb
-from fastboil.grids import room
+from fastboil.jobs import room
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 
@@ -367,8 +367,8 @@ def test_fewer_cases_are_crossed_with_axes():
 
 @pytest.mark.usefixtures("little_memory")
 def test_a_ranking_fits_with_a_lower_k_or_fewer_axes(monkeypatch):
-    monkeypatch.setattr("fastboil.grids.room.BYTES_WITHOUT_CHECK", 0)
-    monkeypatch.setattr("fastboil.grids.room.free_memory", lambda: 200_000)
+    monkeypatch.setattr("fastboil.jobs.room.BYTES_WITHOUT_CHECK", 0)
+    monkeypatch.setattr("fastboil.jobs.room.free_memory", lambda: 200_000)
     ds = fb.sweep(BOILING, **POINT | {"G": np.linspace(100, 400, 60), "x": np.linspace(0.2, 0.8, 60)})
     for wrong in ({"k": 10**8}, {"per": ["G", "x"]}):
         with pytest.raises(fb.InputError, match="Lower k, or name fewer axes in per"):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import fastboil as fb
-from fastboil.rating import dataset
+from fastboil.sweeps import rating_dataset
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.RangeWarning")
 
@@ -133,7 +133,7 @@ def test_a_rating_too_large_for_the_memory(monkeypatch, given, offered, remedy):
         if size > room / (2 if given.get("tube") is BUNDLE else 1):
             raise fb.InputError(advice)
 
-    monkeypatch.setattr(dataset, "require_memory", require_memory)
+    monkeypatch.setattr(rating_dataset, "require_memory", require_memory)
     with pytest.raises(fb.InputError, match=re.escape(offered)) as refusal:
         run(given)
     assert ("lazy" in str(refusal.value)) == ("lazy" in remedy)

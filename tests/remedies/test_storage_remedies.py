@@ -12,7 +12,7 @@ import xarray as xr
 from remedy_cases import Offer, Remedy, command, following, messages_of, rate, spec, sweep, write
 
 import fastboil as fb
-from fastboil.grids import room
+from fastboil.jobs import room
 from fastboil.storage import journal, spreadsheet, text_table
 
 REPLACE = "Make it again, with --overwrite (overwrite=True in Python)"

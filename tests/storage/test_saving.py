@@ -280,7 +280,7 @@ def test_a_store_cannot_be_replaced_by_what_is_read_from_it(tmp_path):
 def test_what_cannot_fit_is_refused_before_any_work(tmp_path, runs, monkeypatch):
     usage = shutil.disk_usage(tmp_path)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage._replace(free=10**9))
-    monkeypatch.setattr("fastboil.grids.room.free_memory", lambda: 8e9)
+    monkeypatch.setattr("fastboil.jobs.room.free_memory", lambda: 8e9)
     for name, message in (("a.nc", "GB of disk"), ("a.zarr", "GB of disk"), ("a.csv", "10,000,000,000 rows")):
         with pytest.raises(fb.InputError, match=message):
             fb.save(huge_sweep(), tmp_path / name)

@@ -33,7 +33,7 @@ def test_opening_computes_nothing_and_a_selection_only_itself(runs):
 
 
 def test_what_cannot_fit_in_memory_is_refused(runs, monkeypatch):
-    monkeypatch.setattr("fastboil.grids.room.free_memory", lambda: 8e9)
+    monkeypatch.setattr("fastboil.jobs.room.free_memory", lambda: 8e9)
     ds = huge_sweep()
     mean = fb.quality_mean(huge_sweep(T_sat=range(270, 290)))
     for attempt in (

@@ -167,7 +167,7 @@ def test_what_a_cluster_holds_can_be_saved_though_it_would_not_fit_here(cluster,
         with monkeypatch.context() as patch:
             for module in ("sweeps.lazy", "grids.room"):
                 patch.setattr(f"fastboil.{module}.BYTES_WITHOUT_CHECK", 0)
-            patch.setattr("fastboil.grids.room.free_memory", lambda: 100)
+            patch.setattr("fastboil.jobs.room.free_memory", lambda: 100)
             held = ds.persist()
         fb.save(held, tmp_path / "a.nc")
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "a.nc"), ds.compute())

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from sampling import TUBES
 
 import fastboil as fb
-from fastboil.engine.graph import input_names, symbol
+from fastboil.engine.graphs.graph import input_names, symbol
 from fastboil.tubes import IN_TUBE, KINDS, SIZES, Microfin, Plain, TwistedTape
 
 FINS = {"fin_height": 0.15e-3, "n_fins": 54, "helix_angle": 18, "apex_angle": 40}

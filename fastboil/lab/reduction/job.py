@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastboil.errors import InputWarning, warn
-from fastboil.grids.record import provenance_attributes
+from fastboil.jobs.record import provenance_attributes
 from fastboil.lab.recording import recorded
 from fastboil.lab.reduction.balance import Conditions, Reduced, Values, either_holds
 from fastboil.lab.reduction.bundle import reduce_bundle

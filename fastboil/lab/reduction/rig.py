@@ -12,11 +12,11 @@ import numpy as np
 from fastboil.errors import InputError, suggest
 from fastboil.files import PathLike
 from fastboil.fluids import Fluid, SecondaryFluid, get_fluid, secondary_fluid
+from fastboil.jobs.specs import Section
 from fastboil.lab.reduction.glossary import DIMENSIONS, READINGS, positive, temperature
 from fastboil.lab.reduction.instruments import InstrumentAccuracy, parse_accuracy, parse_coverage
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.surroundings import wall_conductivity
-from fastboil.specs import Section
 from fastboil.tabular import read_toml
 from fastboil.tubes import Bundle, Tube
 

@@ -10,7 +10,7 @@ import xarray as xr
 from fastboil.advice.masks import broken_limits
 from fastboil.advice.origin import holds_designs
 from fastboil.advice.sentences import limit_in_words
-from fastboil.declarations.limits import Limit
+from fastboil.declarations.limits import MethodLimit
 from fastboil.flags import Flag
 from fastboil.plots import view
 from fastboil.rating.flags import FAILURES, OF_THE_MARCH
@@ -19,7 +19,7 @@ from fastboil.units.display import UNIT_SYSTEMS, UnitSystem
 
 _FLAG_BITS = 16
 _MOST_LIMITS = 63 - _FLAG_BITS
-_Reasons = tuple[Limit | str, ...]  # limits, and the names of flags that no known limit explains
+_Reasons = tuple[MethodLimit | str, ...]  # limits, and the names of flags that no known limit explains
 _MEANINGS = {
     "out_of_range": "out of range, though which limit is broken cannot be told from this result",
     "estimate": "only an estimate: a rule of thumb, or a method for another kind of tube",
@@ -70,7 +70,9 @@ def with_reasons(ds: xr.Dataset, names: Sequence[str]) -> tuple[xr.Dataset, list
     return ds.assign(added), in_words
 
 
-def _reasons(flags: xr.DataArray, masks: Mapping[Limit, xr.Variable]) -> tuple[np.ndarray, list[_Reasons]]:
+def _reasons(
+    flags: xr.DataArray, masks: Mapping[MethodLimit, xr.Variable]
+) -> tuple[np.ndarray, list[_Reasons]]:
     """Each point's place among the distinct sets of reasons, and those sets."""
     keys = as_flags(flags.values).astype(np.int64)
     limits = [limit for limit, mask in masks.items() if mask.values.any()][:_MOST_LIMITS]
@@ -80,7 +82,7 @@ def _reasons(flags: xr.DataArray, masks: Mapping[Limit, xr.Variable]) -> tuple[n
     meanings = str(flags.attrs.get("flag_meanings", "not_feasible")).split()
     bits = dict(zip(meanings, np.ravel(flags.attrs.get("flag_masks", 1)).tolist(), strict=False))
 
-    def reasons_for(key: int) -> Iterator[Limit | str]:
+    def reasons_for(key: int) -> Iterator[MethodLimit | str]:
         broken = [limit for bit, limit in enumerate(limits, _FLAG_BITS) if key >> bit & 1]
         for meaning, mask in bits.items():
             if key & mask:
@@ -90,7 +92,7 @@ def _reasons(flags: xr.DataArray, masks: Mapping[Limit, xr.Variable]) -> tuple[n
     return found.reshape(keys.shape), [tuple(reasons_for(key)) for key in distinct.tolist()]
 
 
-def _in_words(reason: Limit | str, units: UnitSystem, names_method: bool) -> tuple[str, str]:
+def _in_words(reason: MethodLimit | str, units: UnitSystem, names_method: bool) -> tuple[str, str]:
     """What is wrong, and the limit behind it if that is known."""
     if isinstance(reason, str):
         return _MEANINGS.get(reason, reason.replace("_", " ")), ""

@@ -1,0 +1,1 @@
+"""Machine code for a graph, and its cache on disk."""

@@ -1,1 +1,0 @@
-"""Arguments to axes, checked; samples and cases."""

@@ -1,0 +1,1 @@
+"""The searches around the march, for a flow, a pressure or a temperature that the user did not give."""

@@ -1,0 +1,63 @@
+"""Where the search for an unknown flow looks first."""
+
+import math
+
+import numpy as np
+
+from fastboil.engine.graphs.graph import Value
+from fastboil.fluids import Saturation
+from fastboil.rating.design import Design
+from fastboil.rating.march import inlet_enthalpy
+from fastboil.rating.refrigerant import enthalpy_at
+from fastboil.rating.searches.scan import Span
+from fastboil.rating.step import target_enthalpy
+from fastboil.rating.surroundings import beyond_the_wall, source_temperature, wall_per_metre
+
+# These are rough values. They place the first trials, and have no part in a result.
+_LEAST_CHANGE = 10.0  # J/kg
+_LEAST_DIFFERENCE = 0.1  # K
+_TYPICAL_H, _TYPICAL_SINGLE_PHASE_H = 2000.0, 200.0  # W/(m² K)
+_TYPICAL_FRICTION_FACTOR = 0.02
+_SCANNED_LOSS = 0.25  # of the pressure
+_SCANNED_RATIO = 5.0  # either way from a typical flow
+
+
+def first_flow(design: Design, ends: Saturation) -> Value:
+    """The mass flux that carries the heat to the outlet's state, or else to the end of the phase change."""
+    outlet = target_enthalpy(design, ends)
+    if outlet is None:
+        outlet = enthalpy_at(ends, np.float64(design.setup.boiling))
+        least = 0.01 * ends.h_lv  # the inlet may be at that end already
+    else:
+        least = _LEAST_CHANGE
+    change = np.maximum(abs(outlet - inlet_enthalpy(design, ends)), least)
+    return _duty_of_a_circuit(design, ends) / (design.tube.nominal_area * change)
+
+
+def flows_to_scan(design: Design, ends: Saturation) -> Span:
+    """In logarithms of the flow over `first_flow`."""
+    fastest, reach = np.log(_fast_flow(design, ends) / first_flow(design, ends)), math.log(_SCANNED_RATIO)
+    if "duty" in design:  # a slower flow ends beyond the phase change, and soon cannot carry the duty
+        return Span(0.0, np.clip(fastest, math.log(2), 2 * reach), starts_negative=True)
+    return Span(np.minimum(fastest, 0.0) - reach, np.minimum(fastest, reach))
+
+
+def _duty_of_a_circuit(design: Design, ends: Saturation) -> Value:
+    if "duty" in design:
+        return design["duty"] / design.circuits
+    if "q" in design:
+        return design["q"] * design.perimeter * design["length"]
+    T_source = source_temperature(design)
+    beyond = beyond_the_wall(design, T_source, 0.0)
+    outside = 0.0 if beyond.resistance is None else beyond.resistance
+    start_of_change = enthalpy_at(ends, np.float64(not design.setup.boiling))
+    changes_phase = design.setup.sign * (target_enthalpy(design, ends) - start_of_change) > 0
+    h = np.where(changes_phase, _TYPICAL_H, _TYPICAL_SINGLE_PHASE_H)
+    resistance = (1 / (h * design.perimeter) + wall_per_metre(design) + outside) / design["length"]
+    return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (resistance + abs(beyond.cooling))
+
+
+def _fast_flow(design: Design, ends: Saturation) -> Value:
+    """At which vapour alone would lose a good part of its pressure."""
+    velocity_heads = 2 + _TYPICAL_FRICTION_FACTOR * design["length"] / design.tube.D
+    return np.sqrt(2 * ends.rho_v * _SCANNED_LOSS * ends.p / velocity_heads)

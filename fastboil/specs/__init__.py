@@ -1,5 +1,0 @@
-"""Reading the TOML files that users write: values with units, ranges, tubes and fluids."""
-
-from fastboil.specs.section import Section, SpecError
-
-__all__ = ["Section", "SpecError"]

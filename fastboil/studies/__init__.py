@@ -1,0 +1,1 @@
+"""What runs many jobs to answer one question: optimisation, sensitivity and enhancement."""

@@ -1,0 +1,282 @@
+"""`sensitivity`: which inputs matter at one design, and what tolerances on them do."""
+
+import difflib
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import xarray as xr
+
+from fastboil.advice.reasons import Trial, reasons_of
+from fastboil.advice.sentences import causes_in_words, sentence_of
+from fastboil.errors import (
+    InputError,
+    InputWarning,
+    RangeWarning,
+    UnknownKeyword,
+    records_warnings,
+    suggest,
+    suggests_keywords,
+    warn,
+)
+from fastboil.evaluation.arguments import MethodsLike, Number, PointInputs
+from fastboil.evaluation.inputs import require_tube
+from fastboil.evaluation.selection import select_methods
+from fastboil.flags import flag_attributes
+from fastboil.fluids import FluidLike
+from fastboil.jobs.record import provenance_attributes
+from fastboil.jobs.request import require_count
+from fastboil.jobs.tolerances import read_tolerances
+from fastboil.quantities import MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS, Quantity
+from fastboil.rating.flags import FAILED
+from fastboil.rating.terms import is_rating
+from fastboil.studies.optimisation.cases import CaseReader
+from fastboil.studies.optimisation.predictor import Case
+from fastboil.studies.sensitivity.perturbation import Factor, Perturbation, is_temperature, sampled
+from fastboil.studies.sensitivity.report import cautions, report_of
+from fastboil.sweeps.rate import TubeInputs
+from fastboil.tubes import Bundle, Tube
+
+LEAST_SAMPLES, MOST_SAMPLES = 64, 65_536
+_MOST_REASONS = 6
+_OF_OTHER_JOBS = ("weight", "subject_to", "profiles", "lazy", "chunks", "threads")
+_OWN_KEYWORDS = ("tolerances", "outputs", "samples", "seed")
+# Each statistic's meaning, and its unit if that is not the result's own.
+_STATISTICS = {
+    "elasticity": ("change of {} for one step of the input", "1"),
+    "jump": ("jump of {} as the input rises past jump_at, as a share of its value", "1"),
+    "jump_at": ("value of the input, in its SI unit, at which {} jumps", "1"),
+    "minus": ("{} with one input at the lower end of its tolerance", None),
+    "plus": ("{} with one input at the upper end of its tolerance", None),
+    "first_order": ("first-order Sobol index of {}", "1"),
+    "total_order": ("total Sobol index of {}", "1"),
+    "sobol_error": ("largest change in a Sobol index of {} on halving the samples", "1"),
+    "mean": ("mean of {} within the tolerances", None),
+    "std": ("standard deviation of {} within the tolerances", None),
+    "p05": ("5th percentile of {} within the tolerances", None),
+    "p95": ("95th percentile of {} within the tolerances", None),
+    "share_out_of_range": ("share of the samples of {} that are out of range", "1"),
+    "share_without_value": ("share of the samples that have no {}", "1"),
+}
+
+
+class SensitivityInputs(PointInputs, TubeInputs, total=False):
+    secondary: str | None
+    arrangement: str | None
+    steps: int
+    post_dryout: bool
+
+
+@suggests_keywords
+@records_warnings
+def sensitivity(
+    methods: MethodsLike,
+    *,
+    fluid: FluidLike,
+    tube: Tube,
+    tolerances: Mapping[str, Number] | None = None,
+    outputs: str | Sequence[str] | None = None,
+    samples: int = 1024,
+    seed: int = 0,
+    **inputs: Unpack[SensitivityInputs],
+) -> xr.Dataset:
+    """Say, for each method, which inputs matter most at one design, and what tolerances on them do.
+
+    Parameters
+    ----------
+    methods : str, Method, or a list of them
+        Methods or families, as for `sweep` or `rate`.
+    fluid : str, dict, path or Fluid
+        One fluid.
+    tube : Tube
+        One tube.
+    tolerances : dict, optional
+        Plus or minus how much each input may be off, as in {"fin_height": "10 %", "T_sat": "0.5 K"}. A bare
+        number is in SI. Each input is taken as independent, and evenly likely within its tolerance.
+    outputs : str or list of str, optional
+        The results to study. At a point, the default is each method's own variable. For a rating it is the
+        length or the duty, whichever is found, with `h_mean` and `dp`.
+    samples : int
+        A power of 2 from 64 to 65 536. Each method rates this many designs, times two more than the number
+        of tolerances.
+    seed : int
+        The same seed gives the same samples.
+    **inputs : float or str
+        The other arguments of `evaluate` or `rate`, each one value. With `x_in`, `T_in` or `T_liquid`, a
+        whole tube is rated.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over the methods and the axis `input`, with a summary in the attribute `report`. Each result, such
+        as `h`, has these variables. Those from `h_minus` on need tolerances.
+
+        - `h`, `h_flags`: the design itself.
+        - `h_elasticity`: the change in percent for 1 % more of each input, from exact derivatives.
+        - `h_jump`, `h_jump_at`: a jump near the design, as a share of `h`, and the input's value there.
+        - `h_ignores`: the inputs that a method does not read.
+        - `h_minus`, `h_plus`: the value with one input at an end of its tolerance.
+        - `h_mean`, `h_std`, `h_p05`, `h_p95`: the spread when all the inputs vary within their tolerances.
+        - `h_first_order`, `h_total_order`: an input's share of the variance, alone and with its interactions.
+        - `h_sobol_error`: the largest change in those Sobol indices when half the samples are left out.
+          Above 0.05 it gives a warning.
+        - `h_share_out_of_range`, `h_share_without_value`: shares of the samples.
+    """
+    if require_count("samples", samples, LEAST_SAMPLES, MOST_SAMPLES) & (samples - 1):
+        raise InputError(f"samples must be a power of 2, such as 1024; got {samples}.")
+    seed = require_count("seed", seed, 0, 2**63)
+    given = {name: value for name, value in inputs.items() if value is not None}
+    unstated = [name for name in MULTIPLIERS if isinstance(tolerances, Mapping) and name in tolerances]
+    reader, case = _read_design(methods, fluid, require_tube(tube), dict.fromkeys(unstated, 1.0) | given)
+    results = _chosen_results(outputs, case)
+    factors = _factors(case.fixed, QUANTITIES | reader.known, tolerances)
+    toleranced = [factor for factor in factors if factor.tolerance > 0]
+    designs = sampled(toleranced, samples, seed) if toleranced else {}
+    _report_flags(case, results, designs, "design" if reader.is_rating else "point")
+
+    request = reader.request(case) | {"outputs": results}
+    if toleranced:
+        widths = {factor.name: factor.tolerance for factor in toleranced}
+        request |= {"tolerances": widths, "samples": int(samples), "seed": seed}
+    attributes = provenance_attributes(request, reader.axes.grid.fluids)
+    attributes |= {"fastboil_result": "sensitivity", "outputs": " ".join(results)}
+    coords = {name: coord for name, coord in reader.axes.coords.items() if name not in results}
+    ds = xr.Dataset(
+        _variables(case, factors, results, designs), coords | _axes(case, factors, results), attributes
+    )
+    for message, category in cautions(ds):
+        warn(message, category)
+    return ds.assign_attrs(report=report_of(ds))
+
+
+def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -> tuple[CaseReader, Case]:
+    for name in inputs.keys() & _OF_OTHER_JOBS:
+        raise UnknownKeyword(f"sensitivity has no argument {name!r}.")
+    for name in inputs.keys() - SensitivityInputs.__annotations__.keys():
+        near = difflib.get_close_matches(name, _OWN_KEYWORDS, n=1, cutoff=0.75)
+        if near and not any(name in choice.method.constants for choice in select_methods(methods, [tube])):
+            raise UnknownKeyword(f"sensitivity has no argument {name!r}. Did you mean {near[0]!r}?")
+    for name, value in {"fluid": fluid, **tube.numbers, **inputs}.items():
+        if isinstance(value, list | tuple | range | set) or np.size(value) != 1:
+            raise InputError(
+                f"sensitivity studies one design, so {name} must be one value. To vary a number around that "
+                "value, name it in tolerances."
+            )
+    if isinstance(tube, Bundle) and is_rating(inputs):
+        raise InputError("sensitivity takes a bundle at one point, but not its rating. Give x, not x_in.")
+    reader = CaseReader("", {**inputs, "methods": methods}, tube, ())
+    for method in (choice.method for choice in reader.selected if choice.method.variable == "regime"):
+        raise InputError(f"{method.name} gives a flow pattern, which has no derivative. Use flow_map.")
+    case = reader.bound(fluid, {}, ())
+    if case.left_out:
+        warn(f"These methods were left out. {' '.join(case.left_out)}")
+    return reader, case
+
+
+def _chosen_results(outputs: Any, case: Case) -> list[str]:
+    offered = case.results
+    if outputs is None:
+        size = "length" if "length" in offered else "duty"
+        return [name for name in (size, "h_mean", "dp") if name in offered] or list(offered)
+    names = [outputs] if isinstance(outputs, str) else outputs
+    if not isinstance(names, list | tuple) or not names:
+        raise InputError(f"outputs must be the name of a result, or a list of them; got {outputs!r}.")
+    for name in names:
+        if not isinstance(name, str) or name not in offered:
+            hint = suggest(name, offered) or f" The results are {', '.join(offered)}."
+            raise InputError(f"{name!r} is not a result here.{hint}")
+    return list(dict.fromkeys(names))
+
+
+def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tolerances: Any) -> list[Factor]:
+    """An input at zero has no percentages, and so is left out unless it has a tolerance."""
+    known = {name: glossary[name] for name in design}
+    widths = {}
+    for name, tolerance in ({} if tolerances is None else read_tolerances(tolerances, known)).items():
+        width = tolerance.of(design[name])
+        widths[name] = float(math.floor(width + 1e-9)) if name in WHOLE_NUMBERS else width
+        if not widths[name]:
+            why = "takes whole numbers, so give at least 1" if width else "is 0, so give it with a unit"
+            raise InputError(f"The tolerance of {name} allows no other value: {name} {why}.")
+    return [
+        Factor(known[name], value, widths.get(name, math.nan))
+        for name, value in design.items()
+        if value or name in widths
+    ]
+
+
+def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarray], thing: str) -> None:
+    """Why the design is flagged, and which further limits its tolerances cross."""
+    panels = [panel for panel in case.panels if panel.dims in map(case.dims, results)]
+    models = [(member[0].name, model) for panel in panels for member, model in panel.models.items()]
+    reasons = reasons_of(Trial(name, model, case.fixed) for name, model in models)
+    if all(int(model.run(case.fixed, ["flags"], compiled=False)["flags"]) & FAILED for _, model in models):
+        causes = {reason.limit.text: reason for reason in reasons}
+        raise InputError(f"No method gives a value for this {thing}: {causes_in_words([*causes.values()])}.")
+    for reason in reasons:  # one design, however many pairs of methods rated it
+        reason.count, reason.length, reason.total = 1, reason.length / reason.count, 1
+    sentences = [(reason, sentence_of([reason], thing)) for reason in reasons]
+    if designs:
+        inputs = {**case.fixed, **{name: rows[:2, :1024] for name, rows in designs.items()}}
+        size, known = next(iter(designs.values()))[:2, :1024].size, {reason.limit for reason in reasons}
+        further = reasons_of((Trial(name, model, inputs, size=size) for name, model in models), sampled=True)
+        sentences += [(each, sentence_of([each], "sample")) for each in further if each.limit not in known]
+    for category, failed in ((InputWarning, True), (RangeWarning, False)):
+        own = [sentence for reason, sentence in sentences if bool(reason.limit.flag & FAILED) == failed]
+        more = [f"These are the first {_MOST_REASONS} of {len(own)} causes."] * (len(own) > _MOST_REASONS)
+        if own:
+            warn(" ".join([*own[:_MOST_REASONS], *more]), category)
+
+
+def _variables(
+    case: Case, factors: list[Factor], results: list[str], designs: Mapping[str, np.ndarray]
+) -> dict[str, xr.Variable]:
+    variables = {}
+    for panel in case.panels:
+        names, rows = [name for name in results if case.dims(name) == panel.dims], []
+        for member in case.members(panel.dims) if names else ():
+            model = panel.models[member]
+            study = Perturbation(model, case.fixed, factors, names)
+            rows.append(
+                study.at_design() | study.jumps() | (study.within_tolerances(designs) if designs else {})
+            )
+        shape = [len(case.methods[dim]) for dim in panel.dims]
+        for name, statistic in sorted(rows[0] if rows else (), key=lambda key: names.index(key[0])):
+            values, quantity = np.array([row[name, statistic] for row in rows]), case.results[name]
+            if statistic == "flags":
+                attributes = flag_attributes(name, model.bits, values.dtype)
+            elif statistic:
+                meaning, unit = _STATISTICS[statistic]
+                unit = "K" if statistic == "elasticity" and is_temperature(quantity) else unit
+                attributes = {"units": unit or quantity.unit, "long_name": meaning.format(name)}
+            else:
+                attributes = quantity.attributes | {"ancillary_variables": f"{name}_flags"}
+            dims = (*panel.dims, "input")[: len(shape) + values.ndim - 1]
+            variables[f"{name}_{statistic}" if statistic else name] = xr.Variable(
+                dims, values.reshape(*shape, *values.shape[1:]), attributes
+            )
+    return variables
+
+
+def _axes(case: Case, factors: list[Factor], results: list[str]) -> dict[str, xr.Variable]:
+    columns: dict[str, tuple[str, list[Any]]] = {
+        "input": ("input", [factor.name for factor in factors]),
+        "input_value": ("value of the input, in input_unit", [factor.value for factor in factors]),
+        "input_unit": ("SI unit of the input", [factor.quantity.unit for factor in factors]),
+        "input_step": (
+            "step of an elasticity",
+            ["1 K" if is_temperature(f.quantity) else "1 %" for f in factors],
+        ),
+        "tolerance": ("plus or minus, in input_unit", [factor.tolerance for factor in factors]),
+    }
+    coords = {name: xr.Variable("input", own, {"long_name": words}) for name, (words, own) in columns.items()}
+    for panel in case.panels:
+        for dim in panel.dims if panel.dims in map(case.dims, results) else ():
+            methods = case.methods[dim]
+            ignored = [", ".join(f.name for f in factors if not panel.reads[own](f.name)) for own in methods]
+            coords[dim] = xr.Variable(dim, [method.name for method in methods])
+            coords[dim.replace("_method", "_ignores")] = xr.Variable(
+                dim, ignored, {"long_name": "inputs that the method does not read"}
+            )
+    return coords

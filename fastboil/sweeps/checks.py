@@ -1,0 +1,139 @@
+"""What can be said of a job before it runs: impossible points, and axes that change nothing."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from fastboil.errors import (
+    FastboilWarning,
+    InputError,
+    InputWarning,
+    NoEffectWarning,
+    NotApplicable,
+    listed,
+    warn,
+)
+from fastboil.evaluation.inputs import require_some_state
+from fastboil.evaluation.model import Model
+from fastboil.evaluation.point_model import PointModel
+from fastboil.evaluation.selection import Selected
+from fastboil.jobs.grid import Grid, Group, Part
+
+_MOST_CHECKED = 1_000_000
+
+
+def check_points(grid: Grid, models: Sequence[Mapping[Group, Model]], thing: str) -> list[str]:
+    """The causes that the inputs alone give for NaN somewhere. Raises if they rule out everything."""
+    causes: dict[str, None] = {}
+    hopeless, parts = True, [part for part in grid.parts() if any(part.group in own for own in models)]
+    for part in parts:
+        found, complete = _causes([own[part.group] for own in models if part.group in own], part)
+        causes |= dict.fromkeys(found)
+        hopeless = hopeless and complete and _cover_everything(list(found.values()))
+    if hopeless:
+        if {"T_sat", "p_sat"} & parts[0].inputs.keys():
+            require_some_state(grid.fluids[parts[0].group.fluid], parts[0].inputs)
+        raise InputError(f"No {thing} is possible: {'; '.join(causes)}.")
+    return list(causes)
+
+
+def _causes(models: Sequence[Model], part: Part) -> tuple[dict[str, Any], bool]:
+    """The causes that hold somewhere, and where; and whether every combination of inputs was examined."""
+    owners = {cause: model for model in models for cause in (*model.impossible, *model.uncovered)}
+    found, complete = {}, True
+    for cause, model in owners.items():
+        inputs = {name: part.inputs[name] for name in model.depends_on(cause)}
+        thinned = _thinned(inputs)
+        (holds,) = model.program.some(thinned, (cause,))
+        if np.count_nonzero(holds):
+            found[cause], complete = holds, complete and thinned is inputs
+    return found, complete
+
+
+def _thinned(fields: Mapping[str, Any]) -> Mapping[str, Any]:
+    """At most a million combinations, with both ends of each axis, where conflicts are likeliest."""
+    arrays = [value for value in fields.values() if type(value) is not float]
+    full = [max(sizes) for sizes in zip(*(array.shape for array in arrays), strict=True)]
+    kept, most = list(full), max([_MOST_CHECKED, *(array.size for array in arrays)])
+    while math.prod(kept) > most:
+        kept[kept.index(max(kept))] = -(-max(kept) // 2)
+    if kept == full:
+        return fields
+    thinned = dict(fields)
+    for axis, (size, count) in enumerate(zip(full, kept, strict=True)):
+        positions = np.linspace(0, size - 1, count).round().astype(int)
+        for name, value in thinned.items():
+            if np.ndim(value) and value.shape[axis] > 1:
+                thinned[name] = value.take(positions, axis)
+    return thinned
+
+
+def _cover_everything(masks: list[Any]) -> bool:
+    if not masks or any(np.all(mask) for mask in masks):
+        return bool(masks)
+    most = max(_MOST_CHECKED, *map(np.size, masks))
+    return np.broadcast(*masks).size <= most and bool(np.all(reduce(np.logical_or, masks)))
+
+
+def report_refusals(
+    wanted: Sequence[Selected],
+    running: Collection[Any],
+    refusals: Mapping[Any, Sequence[str]],
+    job: str,
+    things: str,
+) -> list[str]:
+    """A named method must run somewhere. One that only its family brought in is left out; this says why."""
+    dropped = []
+    for method, named in ((choice.method, choice.named) for choice in wanted if choice.method not in running):
+        dropped.append((refusals.get(method) or [f"{method.name} suits none of the tubes."])[0])
+        if named:
+            raise NotApplicable(dropped[-1])
+    dropped = list(dict.fromkeys(dropped))
+    if not running:
+        raise NotApplicable(f"None of the methods can run. {listed(dropped, 3, ' ')}")
+    if dropped:
+        warn(f"Left out of the {job}: {' '.join(dropped)}", FastboilWarning)
+    reasons = (reason for method, own in refusals.items() if method in running for reason in own)
+    if gaps := [reason for reason in dict.fromkeys(reasons) if reason not in dropped]:
+        warn(f"Some {things} are NaN, flagged not_applicable. {listed(gaps, 8, ' ')}", InputWarning)
+    return dropped
+
+
+def warn_of_fixed_area(grid: Grid) -> None:
+    """A named tube brings its measured `area_ratio`, which its user may never have seen."""
+    fins = [name for name in ("n_fins", "fin_height", "apex_angle", "tip_width") if name in grid.swept]
+    fixed = [tube.label for tube in grid.tubes if "area_ratio" in tube.numbers]
+    if fins and fixed and "area_ratio" not in grid.fields:
+        warn(
+            f"The area_ratio of {fixed[0]} is given, so its area does not change with {' or '.join(fins)}. "
+            "For an area that follows the fins, give the tube by its kind and sizes, without area_ratio.",
+            NoEffectWarning,
+        )
+
+
+def ignored_inputs(models: Mapping[Group, PointModel], grid: Grid) -> list[str]:
+    """The swept inputs that cannot change this method's value for any fluid or tube."""
+    used = frozenset().union(*(model.responds_to for model in models.values()))
+    ignored = [name for name in grid.swept if name not in used]
+    if len(grid.orientations) > 1:
+        formulas = {(*group[:2], id(model.formula)) for group, model in models.items()}
+        if len(formulas) == len({group[:2] for group in models}) < len(models):
+            ignored.append("orientation")
+    return ignored
+
+
+def warn_of_no_effect(ignored: Mapping[str, Sequence[str]]) -> None:
+    """One warning for all the methods, given the inputs that each ignores."""
+    by_inputs: dict[str, list[str]] = {}
+    for method, names in ignored.items():
+        if names:
+            in_words = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+            by_inputs.setdefault(in_words, []).append(method)
+    if by_inputs:
+        listed = "; ".join(
+            f"{names} cannot affect {', '.join(methods)}" for names, methods in by_inputs.items()
+        )
+        warn(f"{listed}. A real tube may respond to it, though the result does not.", NoEffectWarning)
