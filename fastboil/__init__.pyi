@@ -20,10 +20,10 @@ from .fluids import read_fluid as read_fluid
 from .fluids import saturation as saturation
 from .jobs.samples import read_cases as read_cases
 from .jobs.samples import sample as sample
-from .lab.comparison import compare as compare
-from .lab.fitted import Fit as Fit
-from .lab.fitted import load_fit as load_fit
-from .lab.fitting import fit as fit
+from .lab.comparing.comparison import compare as compare
+from .lab.fits.fitted import Fit as Fit
+from .lab.fits.fitted import load_fit as load_fit
+from .lab.fits.fitting import fit as fit
 from .lab.reduction.reduce import reduce as reduce
 from .lab.reduction.wilson import wilson_plot as wilson_plot
 from .plots.choice import plot as plot

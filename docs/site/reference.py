@@ -17,7 +17,7 @@ from fastboil import cli, quantities
 from fastboil.advice.pages import manual_pages
 from fastboil.fluids.caveats import DEVIATIONS, known_errors
 from fastboil.fluids.lookup import READABLE
-from fastboil.lab.derived import RAW_HEADERS
+from fastboil.lab.measured.derived import RAW_HEADERS
 from fastboil.lab.reduction import causes, glossary
 from fastboil.rating import terms
 from fastboil.tabular.usual_names import LOOSE, usual_names

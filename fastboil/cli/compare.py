@@ -35,8 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from fastboil.lab.comparison import compare
-    from fastboil.lab.ranking_text import ranking_text
+    from fastboil.lab.comparing.comparison import compare
+    from fastboil.lab.comparing.ranking_text import ranking_text
     from fastboil.plots.parity import plot_parity
 
     request = read_request(args, ["by"])
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> None:
 def _write(comparison: "xr.Dataset", path: Path, overwrite: bool) -> None:
     import pandas as pd
 
-    from fastboil.lab.ranking_text import statistics_by_group
+    from fastboil.lab.comparing.ranking_text import statistics_by_group
     from fastboil.storage.saving import save
     from fastboil.tabular import write_table
 

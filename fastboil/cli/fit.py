@@ -29,8 +29,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import warnings
 
-    from fastboil.lab.comparison import compare
-    from fastboil.lab.fitting import fit
+    from fastboil.lab.comparing.comparison import compare
+    from fastboil.lab.fits.fitting import fit
     from fastboil.plots.parity import plot_parity
 
     request = read_request(args, _OWN_KEYS)

@@ -100,7 +100,7 @@ def _from_spec(path: str, own_keys: Collection[str]) -> MeasuredJob:
     from dataclasses import replace
 
     from fastboil.cli.spec import load_spec
-    from fastboil.lab.columns import FIELDS, SPARE, column_quantity
+    from fastboil.lab.measured.columns import FIELDS, SPARE, column_quantity
 
     extra = [name for name in SPARE if name not in FIELDS]
     sections = dict.fromkeys([*_MAPPINGS, "tubes"])

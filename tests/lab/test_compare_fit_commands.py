@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from fastboil.cli import main
-from fastboil.lab.fitted import load_fit
+from fastboil.lab.fits.fitted import load_fit
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "measured"
 DATA = str(EXAMPLES / "simulated_boiling.csv")

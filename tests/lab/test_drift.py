@@ -9,7 +9,7 @@ import pytest
 from released_values import of_fluid, of_method
 
 import fastboil as fb
-from fastboil.lab import drift, fitted
+from fastboil.lab.fits import drift, fitted
 
 pytestmark = pytest.mark.filterwarnings("error::fastboil.FastboilWarning")
 
@@ -88,7 +88,7 @@ def test_a_fit_of_version_1_warns_of_what_was_corrected_since_and_still_does_onc
 
 
 def test_all_that_has_changed_since_fits_of_version_1_is_listed_as_corrected():
-    """Regression pins of 0.1.0. After a correction, add the name to its list in lab/drift.py."""
+    """Regression pins of 0.1.0. After a correction, add the name to its list in lab/fits/drift.py."""
     pinned = json.loads((FORMATS / "values-0.1.0.json").read_text("utf-8"))
     moved = [
         name

@@ -12,7 +12,7 @@ from fastboil.errors import InputError
 from fastboil.evaluation.bound import Options
 from fastboil.evaluation.selection import one_method
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES, Fluid, get_fluid
-from fastboil.lab.row_group import RowGroup
+from fastboil.lab.measured.row_group import RowGroup
 
 TOLERANCE = 1e-4  # above what another machine's rounding, or a table built on it, can change
 _POINTS = 24  # 16 corners of the data's range, and 8 of its rows

@@ -10,8 +10,8 @@ import numpy as np
 from fastboil.errors import InputError, listed
 from fastboil.evaluation.inputs import CONDITION_NAMES, quantity_of
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES
-from fastboil.lab.derived import RAW, RAW_HEADERS, WAYS, way_to
-from fastboil.lab.inlet import END_HEADERS, END_STATES
+from fastboil.lab.measured.derived import RAW, RAW_HEADERS, WAYS, way_to
+from fastboil.lab.measured.inlet import END_HEADERS, END_STATES
 from fastboil.lab.reduction.reduce import as_table
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.tabular import ReadingOptions, Table, read_table

@@ -9,10 +9,10 @@ import numpy as np
 from fastboil.declarations.method import Method
 from fastboil.errors import NotApplicable, warn
 from fastboil.fluids import STATE_NAMES
-from fastboil.lab.columns import FIELDS, PROPERTY_COLUMNS, ROW_CONSTANTS
-from fastboil.lab.derived import RAW
-from fastboil.lab.inlet import END_STATES
-from fastboil.lab.measurements import Measurements
+from fastboil.lab.measured.columns import FIELDS, PROPERTY_COLUMNS, ROW_CONSTANTS
+from fastboil.lab.measured.derived import RAW
+from fastboil.lab.measured.inlet import END_STATES
+from fastboil.lab.measured.measurements import Measurements
 from fastboil.tabular.headers import split_brackets
 
 _OF_THE_WALL = ("D_outer", "wall_thickness", "roughness")  # which say nothing of the kind of tube

@@ -15,15 +15,15 @@ from fastboil.evaluation.arguments import MethodLike, MixtureCorrection, Number,
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.evaluation.selection import one_method, select_methods
 from fastboil.fluids import FluidLike
-from fastboil.lab.columns import DataLike
-from fastboil.lab.comparison import given_inputs, measured_variable
-from fastboil.lab.drift import sample_predictions
-from fastboil.lab.fitted import MULTIPLIER, RANGED, Fit, Scaled, check_name, make_fit, tube_kind
-from fastboil.lab.idle_columns import name_idle_columns
-from fastboil.lab.measurements import Measurements
-from fastboil.lab.row_group import RowGroup
-from fastboil.lab.row_tubes import TubeArgument
-from fastboil.lab.scores import scores
+from fastboil.lab.comparing.comparison import given_inputs, measured_variable
+from fastboil.lab.comparing.scores import scores
+from fastboil.lab.fits.drift import sample_predictions
+from fastboil.lab.fits.fitted import MULTIPLIER, RANGED, Fit, Scaled, check_name, make_fit, tube_kind
+from fastboil.lab.measured.columns import DataLike
+from fastboil.lab.measured.idle_columns import name_idle_columns
+from fastboil.lab.measured.measurements import Measurements
+from fastboil.lab.measured.row_group import RowGroup
+from fastboil.lab.measured.row_tubes import TubeArgument
 from fastboil.units.conversion import to_si
 
 _FOLDS = 10

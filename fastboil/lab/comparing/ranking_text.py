@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fastboil.lab.scores import BANDS
+from fastboil.lab.comparing.scores import BANDS
 
 if TYPE_CHECKING:
     import xarray as xr

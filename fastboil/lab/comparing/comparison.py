@@ -17,13 +17,13 @@ from fastboil.evaluation.selection import one_method, select_methods
 from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
-from fastboil.lab.columns import INPUT_COLUMNS, DataLike, column_quantity
-from fastboil.lab.idle_columns import name_idle_columns
-from fastboil.lab.measurements import Measurements, PredictedRows
-from fastboil.lab.patterns import CLASSES, PATTERN_MEANINGS, class_of, confusion, pattern_scores
+from fastboil.lab.comparing.scores import MEANINGS, scores
+from fastboil.lab.measured.columns import INPUT_COLUMNS, DataLike, column_quantity
+from fastboil.lab.measured.idle_columns import name_idle_columns
+from fastboil.lab.measured.measurements import Measurements, PredictedRows
+from fastboil.lab.measured.patterns import CLASSES, PATTERN_MEANINGS, class_of, confusion, pattern_scores
+from fastboil.lab.measured.row_tubes import TubeArgument
 from fastboil.lab.recording import recorded
-from fastboil.lab.row_tubes import TubeArgument
-from fastboil.lab.scores import MEANINGS, scores
 from fastboil.quantities import MULTIPLIERS
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from fastboil.evaluation.bound import Options
 from fastboil.evaluation.inputs import CONDITION_NAMES, inputs_of, quantity_of, split_options
 from fastboil.flags import Flag
 from fastboil.fluids import STATE_NAMES, Fluid
-from fastboil.lab.columns import (
+from fastboil.lab.measured.columns import (
     INPUT_COLUMNS,
     LABELS,
     PROPERTY_COLUMNS,
@@ -25,12 +25,12 @@ from fastboil.lab.columns import (
     given_twice,
     read_measured,
 )
-from fastboil.lab.derived import WAYS, derived_flow, derived_result, way_to
-from fastboil.lab.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling, may_be_a_mean
-from fastboil.lab.patterns import pattern_codes
-from fastboil.lab.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
-from fastboil.lab.row_group import RowGroup
-from fastboil.lab.row_tubes import read_choice, tube_of_rows
+from fastboil.lab.measured.derived import WAYS, derived_flow, derived_result, way_to
+from fastboil.lab.measured.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling, may_be_a_mean
+from fastboil.lab.measured.patterns import pattern_codes
+from fastboil.lab.measured.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
+from fastboil.lab.measured.row_group import RowGroup
+from fastboil.lab.measured.row_tubes import read_choice, tube_of_rows
 from fastboil.quantities import QUANTITIES
 from fastboil.tabular.matching import MOST_HEADERS
 from fastboil.tabular.table import describe_lines

@@ -16,8 +16,8 @@ from fastboil.engine import Value
 from fastboil.errors import InputError, suggest, suggests_keywords, warn
 from fastboil.files import PathLike, atomic_output, record_input
 from fastboil.fluids import Saturation, fluid_names
-from fastboil.lab.drift import drift
-from fastboil.lab.scores import MEANINGS
+from fastboil.lab.comparing.scores import MEANINGS
+from fastboil.lab.fits.drift import drift
 from fastboil.quantities import GEOMETRY
 from fastboil.tabular import read_toml
 from fastboil.tubes import Tube

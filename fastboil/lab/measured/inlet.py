@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from fastboil.lab.measured.row_group import RowGroup
 from fastboil.lab.reduction.balance import liquid_enthalpy
 from fastboil.lab.reduction.glossary import temperature
-from fastboil.lab.row_group import RowGroup
 from fastboil.quantities import Quantity
 from fastboil.tubes import Duct
 

@@ -1,0 +1,1 @@
+"""Constants fitted to measurements, and the files that hold them."""
