@@ -89,13 +89,6 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     return f" Did you mean {' or '.join(repr(by_folded[name]) for name in near)}?" if near else ""
 
 
-def listed(items: Iterable[object], most: int, separator: str = ", ") -> str:
-    """The items as text. If there are more than `most`, it says how many it leaves out."""
-    every = list(items)
-    text = separator.join(map(str, every[:most]))
-    return text if len(every) <= most else f"{text} and {len(every) - most:,} more"
-
-
 def suggests_keywords(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Refuse a wrong keyword with the nearest right one.
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fastboil.wording import flag_names
+
 
 class Flag(IntFlag):
     """Zero means computed, finite and inside every limit of the method."""
@@ -19,10 +21,18 @@ class Flag(IntFlag):
     NOT_COMPUTED = 128  # a store's fill value
 
 
+FAILURES_AT_A_POINT = {
+    Flag.NO_PROPERTIES: "the fluid's table lacks the state or a property",
+    Flag.UNDEFINED: "the formula has no finite, physical value",
+    Flag.NOT_CONVERGED: "no solution of q = h dT was found",
+}
+"""Why a method has no value at a point whose inputs are possible."""
+
+
 def flag_attributes(variable: str, bits: type[IntFlag] = Flag, dtype: Any = np.uint8) -> dict[str, Any]:
     """The CF attributes of `<variable>_flags`."""
     return {
         "long_name": f"flags of {variable}; 0 is computed, finite and in range",
         "flag_masks": np.array([bit.value for bit in bits], dtype=dtype),
-        "flag_meanings": " ".join(str(bit.name).lower() for bit in bits),
+        "flag_meanings": " ".join(map(flag_names, bits)),
     }

@@ -10,9 +10,9 @@ import pytest
 import fastboil
 
 LAYERS = (
-    "errors caches files cgroups memory flags quantities units tabular tubes engine fluids declarations "
-    "correlations evaluation rating jobs sweeps solving analysis advice studies storage lab plots cli "
-    "__main__"
+    "wording errors caches files cgroups memory flags quantities units tabular tubes engine fluids "
+    "declarations correlations evaluation rating jobs sweeps solving analysis advice studies storage lab "
+    "plots cli __main__"
 )
 PACKAGE = Path(fastboil.__file__).parent
 SOURCES = {

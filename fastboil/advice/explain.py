@@ -21,6 +21,7 @@ from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import Tube
 from fastboil.units.conversion import require_same_index, to_si
 from fastboil.units.display import UnitSystem, unit_system
+from fastboil.wording import flag_names
 
 if TYPE_CHECKING:
     from fastboil.evaluation.arguments import FluidsLike, MethodsLike, Numbers, TubesLike
@@ -112,7 +113,7 @@ def _row(reason: Reason, units: UnitSystem) -> tuple[Any, ...]:
         reason.most,
         float(np.maximum(limit.low - reason.least, reason.most - limit.high)),
         limit.unit,
-        str(limit.flag.name).lower(),
+        flag_names(limit.flag),
         ", ".join(reason.places),
     )
 

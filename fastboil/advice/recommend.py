@@ -8,7 +8,7 @@ import pandas as pd
 
 from fastboil.advice.explain import without_warnings_of_flags
 from fastboil.advice.reasons import Trial, is_sampled, reasons_of, trials_in
-from fastboil.advice.sentences import Reason, causes_in_words, percent, sentence_of
+from fastboil.advice.sentences import Reason, causes_in_words, sentence_of
 from fastboil.advice.support import support_for
 from fastboil.errors import InputError, RangeWarning, suggests_keywords, warn
 from fastboil.evaluation.arguments import MethodsLike, PointInputs
@@ -19,6 +19,7 @@ from fastboil.quantities import QUANTITIES
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import Tube
 from fastboil.units.display import UnitSystem, display_text, unit_system
+from fastboil.wording import percent, percent_of_whole
 
 
 @suggests_keywords
@@ -109,7 +110,7 @@ def _row(
     share, known = float(np.mean(flags == 0)), values[~np.isnan(values)]
     has_mean = known.size and (variable != "regime" or np.ptp(known) == 0)
     limits = causes_in_words(reasons, units)
-    in_range = "In range" if share == 1 else f"In range at {percent(share)} of the points"
+    in_range = "In range" if share == 1 else f"In range at {percent_of_whole(share)} of the points"
     words = [
         (in_range if share else "Not in range") + f": {limits}" * bool(limits),
         f"In the authors' data: {support.authors_data}",
@@ -157,6 +158,4 @@ def _summary(table: pd.DataFrame, reasons: Sequence[Reason], units: UnitSystem) 
         return text
     variable, unit = table.attrs["variable"], table.attrs["unit"]
     low, high = (display_text(variable, value, unit, units, 3) for value in (values.min(), values.max()))
-    return (
-        f"{text} Those in range give from {low} to {high}, a spread of {100 * table.attrs['spread']:.0f} %."
-    )
+    return f"{text} Those in range give from {low} to {high}, a spread of {percent(table.attrs['spread'])}."

@@ -4,16 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, USER, MethodLimit
+from fastboil.declarations.limits import AUTHORS, FASTBOIL, PHYSICS, MethodLimit
 from fastboil.flags import Flag
 from fastboil.units.display import UnitSystem, display_text
+from fastboil.wording import LIMIT_NAMES, along_the_length, flag_names, percent_of_whole
 
-_OUTSIDE = {
-    AUTHORS: "the range of",
-    USER: "the range of",
-    FASTBOIL: "fastboil's own limits for",
-    PHYSICS: "the physical limits of",
-}
 _NOT_THE_AUTHORS = {FASTBOIL: " [fastboil's own limit]", PHYSICS: " [physical limit]"}
 _MOST_PLACES = 3
 
@@ -101,7 +96,7 @@ def sentence_of(reasons: Sequence[Reason], thing: str = "point", units: UnitSyst
     if count == reason.total:
         who = f"The {thing}" if is_one else f"All {thing}s{' sampled' * reason.sampled}"
     elif reason.sampled:
-        who = f"About {percent(share)} of the {thing}s"
+        who = f"About {percent_of_whole(share)} of the {thing}s"
     else:
         who = f"{count:,} of {reason.total:,} {thing}s"
     if reason.scope:
@@ -111,21 +106,14 @@ def sentence_of(reasons: Sequence[Reason], thing: str = "point", units: UnitSyst
             else " that use this method"
         )
     if limit.flag == Flag.OUT_OF_RANGE:
-        what = f"outside {_OUTSIDE.get(limit.whose, 'the range of')} {limit.method}"
+        what = f"outside {LIMIT_NAMES[limit.whose or AUTHORS].of_method} {limit.method}"
     elif limit.flag == Flag.ESTIMATE:
         what = f"only estimated by {limit.method}"
     else:
-        what = f"flagged {str(limit.flag.name).lower()} by {limit.method}"
+        what = f"flagged {flag_names(limit.flag)} by {limit.method}"
     where = f", with {' and '.join(reason.places)}" if 0 < len(reason.places) <= _MOST_PLACES else ""
-    along = reason.length / reason.count
-    part = f", along {percent(along)} of the length" if along < 0.995 else ""
+    part = along_the_length(reason.length / reason.count)
     return f"{who} {'is' if is_one else 'are'} {what}{where}{part}: {cause_in_words(reason, units)}."
-
-
-def percent(share: float) -> str:
-    """Never 0 % or 100 % unless it is so."""
-    shown = 100 * share if share in (0, 1) else min(max(100 * share, 0.1), 99.9)
-    return f"{shown:.0f} %" if share in (0, 1) or 1 <= shown <= 99 else f"{shown:.1f} %"
 
 
 def _is_on_a_number(limit: MethodLimit) -> bool:

@@ -16,6 +16,7 @@ from fastboil.jobs.room import require_memory
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.sweeps.blocks import as_flags, flags_of, is_flags, is_method_axis, require_dataset
 from fastboil.units.conversion import to_si
+from fastboil.wording import joined
 
 _COPIES = 6  # of the winners, while chunks are merged and coordinates gathered
 
@@ -65,7 +66,7 @@ def best(
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or k < 1:
         raise InputError(f"k must be a whole number of at least 1; got {k!r}.")
     if taken := [repr(name) for name in ("rank", "feasible") if name in (*ds.variables, *ds.dims)]:
-        raise InputError(f"Rename {' and '.join(taken)} in the dataset: best adds its own of that name.")
+        raise InputError(f"Rename {joined(taken)} in the dataset: best adds its own of that name.")
     compared = list(dict.fromkeys([variable, *limits]))
     flags = list(dict.fromkeys(name for each in compared for name in flags_of(ds, each)))
     dims = list(dict.fromkeys(dim for name in (*compared, *flags) for dim in ds.variables[name].dims))

@@ -7,6 +7,7 @@ from fastboil.cli.outputs import add_output_arguments, read_outputs
 from fastboil.cli.plot import PLOT_KEYS, plot_options
 from fastboil.cli.rate import RATING_KEYS, rating_inputs, write_outputs
 from fastboil.cli.side_by_side import KEY, print_side_by_side
+from fastboil.wording import joined
 
 _TITLES = {
     "enhancement_factor": "Enhancement factor",
@@ -39,9 +40,7 @@ def run(args: argparse.Namespace) -> None:
         raise spec.error(
             f"{points:,} points are too many to rank; the limit is {_MOST_POINTS:,.0f}. Use fewer values."
         )
-    plain = " and ".join(
-        ds.attrs[name] for name in ("plain_h_method", "plain_dpdz_method") if name in ds.attrs
-    )
+    plain = joined(ds.attrs[name] for name in ("plain_h_method", "plain_dpdz_method") if name in ds.attrs)
     print(printable(f"Against a plain tube of the same diameter, by {plain}."))
     for name, title in _TITLES.items():
         if name in ds:

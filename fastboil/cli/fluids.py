@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from fastboil.cli import printable
 from fastboil.errors import InputError
+from fastboil.wording import percent
 
 if TYPE_CHECKING:
     from fastboil.fluids import Fluid
@@ -67,7 +68,7 @@ def _describe(fluid: "Fluid") -> None:
     entry = entries().get(fluid.name)
     lines = {
         "also called": ", ".join(entry.spellings if entry else ()),
-        "by mass": ", ".join(f"{name} {100 * share:g} %" for name, share in fluid.composition.items()),
+        "by mass": ", ".join(f"{name} {percent(share, 'g')}" for name, share in fluid.composition.items()),
         "source": fluid.table.facts["source"],
         "caution": "; ".join(fluid.caveats),
         "T_sat": f"{fluid.T_range[0]:.2f} to {fluid.T_range[1]:.2f} K",

@@ -15,6 +15,7 @@ from fastboil.cli.outputs import Outputs, add_output_arguments, read_outputs
 from fastboil.cli.plot import plot_options
 from fastboil.files import check_output
 from fastboil.units.display import UnitSystem, display_unit
+from fastboil.wording import counted, rows_left_out
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -97,7 +98,7 @@ def grid_in_words(ds: "xr.Dataset | xr.DataArray", thing: str) -> str:
     methods -= thing == "design" and ds.sizes.get("dpdz_method") == 1  # a rating always has one
     shape = f" ({' x '.join(f'{size:,} {dim}' for dim, size in axes.items())})" if axes else ""
     mean = ", each a mean over x" * ("x_min" in ds.attrs)
-    return f"{points:,} {thing}{'s' * (points != 1)}{shape}{mean}, by {methods} method{'s' * (methods != 1)}."
+    return f"{counted(points, thing)}{shape}{mean}, by {counted(methods, 'method')}."
 
 
 def _refuse_early(outputs: Outputs, ds: "xr.Dataset", slow: bool) -> None:
@@ -130,7 +131,7 @@ def _ranks(best: "xr.Dataset", units: UnitSystem) -> str:
     table = table.dropna(subset=ranking["variable"])
     if table.empty:
         return "No point qualifies."
-    more = f"\n... and {len(table) - _MOST_ROWS:,} more rows." * (len(table) > _MOST_ROWS)
+    more = f"\n{rows_left_out(len(table) - _MOST_ROWS)}" if len(table) > _MOST_ROWS else ""
     shown = table[[name for name in names if name in table]].head(_MOST_ROWS).reset_index()
     for name in list(shown):
         if (unit := display_unit(name, best[name].attrs.get("units", "1"), units)).text:

@@ -12,6 +12,7 @@ from fastboil.cli.side_by_side import averages
 from fastboil.rating.flags import FAILED, RatingFlag
 from fastboil.studies.enhancement import spread
 from fastboil.units.display import DisplayUnit, UnitSystem, display_unit
+from fastboil.wording import flag_names, percent, rows_left_out
 
 _COLUMNS = ("duty", "length", "x_out", "m_refrigerant", "dp", "dT_sat", "charge", "tube_mass", "h_mean")
 _IN_RANGE = "share_in_range"
@@ -72,7 +73,7 @@ def _print_each(
     for index in map(tuple, indices):
         labels = [_label(ds, dim, index[dims.index(dim)], units) for dim in varied]
         values = [figure(unit.from_si(ds[name].values[index])) for name, unit in columns.items()]
-        bits = ", ".join(str(bit.name).lower() for bit in RatingFlag(int(ds["flags"].values[index])))
+        bits = flag_names(RatingFlag(int(ds["flags"].values[index])))
         rows.append([*labels, *values, bits])
     print_table(rows, len(varied))
 
@@ -83,9 +84,9 @@ def _print_extremes(ds: xr.Dataset, count: int, columns: dict[str, DisplayUnit])
     print(f"Of {count:,} ratings, {rated:,} have values, and {clean:,} of those are in range all along.")
     if rated:
         rows = [["", *row] for row in _headings(columns)]
-        for word, percent in (("lowest", 0), ("median", 50), ("highest", 100)):
+        for word, percentile in (("lowest", 0), ("median", 50), ("highest", 100)):
             values = (
-                unit.from_si(np.nanpercentile(ds[name].values, percent)) for name, unit in columns.items()
+                unit.from_si(np.nanpercentile(ds[name].values, percentile)) for name, unit in columns.items()
             )
             rows.append([word, *map(figure, values), ""])
         print_table(rows, 1)
@@ -104,7 +105,7 @@ def _print_means(ds: xr.Dataset, columns: dict[str, DisplayUnit]) -> None:
     print("\nMeans over the methods, and over the designs at which every row has a value:")
     print_table(rows, table.index.nlevels)
     if len(table) > _MOST_ROWS:
-        print(f"... and {len(table) - _MOST_ROWS:,} more.")
+        print(rows_left_out(len(table) - _MOST_ROWS))
 
 
 def _print_spreads(ds: xr.Dataset, names: list[str]) -> None:
@@ -115,6 +116,6 @@ def _print_spreads(ds: xr.Dataset, names: list[str]) -> None:
             for name in names
             if f"{name}_spread" in spreads
         }
-        told = [f"{name} {value:.0%}" for name, value in widest.items() if value >= 0]
+        told = [f"{name} {percent(value)}" for name, value in widest.items() if value >= 0]
         if told:
             print(f"Widest spread between the methods {words}: {', '.join(told)}.")

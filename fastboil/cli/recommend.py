@@ -8,6 +8,7 @@ from fastboil.cli import printable
 from fastboil.cli.point import add_point_arguments, read_point, value_cell, value_heading
 from fastboil.cli.printing import print_table
 from fastboil.errors import RangeWarning
+from fastboil.wording import percent_of_whole
 
 _KEY = (
     "The order is by range, then the fluid, then confirmation, then error. "
@@ -23,7 +24,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from fastboil.advice.recommend import recommend
-    from fastboil.advice.sentences import percent
 
     spec = read_point(args)
     methods, inputs = spec.methods, spec.inputs()
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     headings = ["in range", "authors' data", "measured", "stated", "confirmation"]
     rows = [["method", value_heading(variable, args.units), *headings]]
     for name, row in table.iterrows():
-        share = {0.0: "no", 1.0: "yes"}.get(row["in_range"]) or percent(row["in_range"])
+        share = {0.0: "no", 1.0: "yes"}.get(row["in_range"]) or percent_of_whole(row["in_range"])
         errors = [
             f"{row[key]:.0f} %" if row[key] == row[key] else "none"
             for key in ("measured_error", "stated_error")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from fastboil.cli import printable
 from fastboil.cli.measured import add_reading_arguments, reading_options
 from fastboil.cli.outputs import add_output_arguments, read_outputs
+from fastboil.wording import percent
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -88,7 +89,7 @@ def _shares(result: "xr.Dataset") -> list[str]:
         if f"{name}_share" in result and result[f"{name}_share"].notnull().any():
             shares = result[f"{name}_share"].mean(result["cause"].dims).to_series().nlargest(_MOST_SHARES)
             listed = [
-                f"{instrument} {100 * share:.0f} %" for instrument, share in shares.items() if share >= 0.005
+                f"{instrument} {percent(share)}" for instrument, share in shares.items() if share >= 0.005
             ]
             lines.append(f"Mean shares of the variance of {name}: {', '.join(listed)}.")
     return ["\n".join(["± covers 95 %.", *lines])] if lines else []

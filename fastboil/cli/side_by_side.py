@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from fastboil.cli.printing import figure, print_table
 from fastboil.units.display import UnitSystem, display_unit
+from fastboil.wording import percent, rows_left_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,12 +25,12 @@ def print_side_by_side(ds: "xr.Dataset", name: str, units: UnitSystem, ascending
     for labels, row in table.head(_MOST_ROWS).iterrows():
         values = [unit.from_si(row[key]) for key in ("mean", "min", "max")]
         cells = [figure(value) if unit.text or value != value else f"{value:.2f}" for value in values]
-        for key, how in (("spread", ".0%"), ("count", ".3g"), ("in_range", ".0%")):
-            cells.append(format(row[key], how) if row[key] == row[key] else "-")
+        for key, in_words in (("spread", percent), ("count", "{:.3g}".format), ("in_range", percent)):
+            cells.append(in_words(row[key]) if row[key] == row[key] else "-")
         rows.append([*(labels if isinstance(labels, tuple) else [labels]), *cells, ""])
     print_table(rows, table.index.nlevels)
     if len(table) > _MOST_ROWS:
-        print(f"... and {len(table) - _MOST_ROWS:,} more.")
+        print(rows_left_out(len(table) - _MOST_ROWS))
     if len(table) > 1:
         first, second = table.iloc[0], table.iloc[1]
         if first["min"] < second["max"] and second["min"] < first["max"]:

@@ -13,6 +13,7 @@ from fastboil.cli.grid_job import (
 )
 from fastboil.cli.side_by_side import KEY, print_side_by_side
 from fastboil.units.display import UnitSystem, display_unit
+from fastboil.wording import percent_of_whole
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -57,8 +58,8 @@ def _shares(ds: "xr.Dataset", summary: "Summary") -> str:
     width = max(map(len, ["method", *summary.in_range]))
     rows = [f"  {'method':<{width}}  in range{'  ignores' * any(ignored.values())}"]
     for method, share in summary.in_range.items():
-        percent = share * 100 if share in (0, 1) else min(max(share * 100, 0.1), 99.9)
-        rows.append(f"  {method:<{width}}  {percent:6.1f} %  {ignored.get(method, '')}".rstrip())
+        in_range = percent_of_whole(share, "6.1f")
+        rows.append(f"  {method:<{width}}  {in_range}  {ignored.get(method, '')}".rstrip())
     return "\n".join(rows)
 
 

@@ -11,14 +11,9 @@ from fastboil.flags import Flag
 from fastboil.fluids import Saturation
 from fastboil.quantities import QUANTITIES
 from fastboil.tubes import Tube
+from fastboil.wording import LIMIT_NAMES
 
 AUTHORS, FASTBOIL, PHYSICS, USER = "authors", "fastboil", "physics", "user"
-WHOSE = {
-    AUTHORS: "the published range",
-    FASTBOIL: "fastboil's own limit",
-    PHYSICS: "a physical limit, as fastboil states it",
-    USER: "the declared range",
-}
 RESULT, CORRECTED = "result", "corrected"
 """Beside the conditions, a range may read the method's value, and that with a correction for zeotropes."""
 _GROUP_NAMES = {
@@ -53,7 +48,7 @@ class MethodLimit(NamedTuple):
     method: str
     text: str
     flag: Flag = Flag.OUT_OF_RANGE
-    whose: str = AUTHORS  # a key of WHOSE
+    whose: str = AUTHORS  # a key of wording.LIMIT_NAMES
     name: str = ""
     meaning: str = ""
     unit: str = "1"
@@ -62,7 +57,7 @@ class MethodLimit(NamedTuple):
     where: str = ""  # where it binds, if not everywhere, as in "on plain tubes"
 
     def __str__(self) -> str:
-        return self.text if self.whose in (AUTHORS, USER) else f"{self.text} ({WHOSE[self.whose]})"
+        return self.text if self.whose in (AUTHORS, USER) else f"{self.text} ({LIMIT_NAMES[self.whose].one})"
 
 
 class Check(NamedTuple):

@@ -13,7 +13,8 @@ from fastboil.errors import InputError, InputWarning, RangeWarning, warn
 from fastboil.evaluation.model import SHARE
 from fastboil.evaluation.point_model import PointModel, state_ranges
 from fastboil.evaluation.ranges import H_VANISHES
-from fastboil.flags import Flag
+from fastboil.flags import FAILURES_AT_A_POINT, Flag
+from fastboil.wording import counted_among, is_or_are, joined
 
 _SAMPLE = 512
 _Holding = Callable[[tuple[Any, ...]], list[Any]]
@@ -27,7 +28,7 @@ _NO_VALUE = 1 << _WORD
 def warn_of_q_source(models: Sequence[PointModel]) -> None:
     """For models that turn dT into q by a method which the user did not choose."""
     names = list(dict.fromkeys(model.method.name for model in models))
-    sources = " and ".join(dict.fromkeys(model.q_from.name for model in models if model.q_from))
+    sources = joined(dict.fromkeys(model.q_from.name for model in models if model.q_from))
     needs = "needs" if len(names) == 1 else "need"
     advice = "Choose with q_from, among the methods that suit the tube."
     warn(f"{', '.join(names)} {needs} q, which is taken from dT by {sources}. {advice}")
@@ -135,7 +136,7 @@ def _sample_of(flagged: np.ndarray) -> np.ndarray:
 
 
 def _points(count: int, total: int) -> str:
-    return "the point is" if total == 1 else f"{count:,} of {total:,} points {'is' if count == 1 else 'are'}"
+    return "the point is" if total == 1 else f"{counted_among(count, total, 'point')} {is_or_are(count)}"
 
 
 def _report_failures(model: PointModel, counts: Mapping[Flag, int], total: int, holding: _Holding) -> None:
@@ -148,8 +149,8 @@ def _report_failures(model: PointModel, counts: Mapping[Flag, int], total: int, 
             if spans
             else "rho_v is not below rho_l"
         ),
-        Flag.UNDEFINED: lambda: "the formula has no finite, physical value there",
-        Flag.NOT_CONVERGED: lambda: "no solution of q = h dT was found",
+        Flag.UNDEFINED: lambda: f"{FAILURES_AT_A_POINT[Flag.UNDEFINED]} there",
+        Flag.NOT_CONVERGED: lambda: FAILURES_AT_A_POINT[Flag.NOT_CONVERGED],
     }
     if total in (counts.get(Flag.INVALID_INPUT), counts.get(Flag.NO_PROPERTIES)):
         raise InputError(f"{model.method.name} cannot run at any point: {reasons[next(iter(counts))]()}.")

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from fastboil.declarations.registry import methods
-from fastboil.errors import FastboilWarning, InputError, listed, suggest, suggests_keywords, warn
+from fastboil.errors import FastboilWarning, InputError, suggest, suggests_keywords, warn
 from fastboil.evaluation.arguments import Numbers
 from fastboil.files import PathLike
 from fastboil.jobs.room import require_memory
@@ -19,6 +19,7 @@ from fastboil.rating.terms import BUNDLE_INPUTS, INPUTS, input_quantity
 from fastboil.tabular import read_table
 from fastboil.tabular.table import describe_lines
 from fastboil.units.conversion import to_si
+from fastboil.wording import listed
 
 DIM = "case"
 MOST_SAMPLES = 2**30  # the length of the Sobol sequence

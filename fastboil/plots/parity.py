@@ -8,6 +8,7 @@ import numpy as np
 from fastboil.plots import view
 from fastboil.plots.style import COLOURS, GREY, add_grid, literal, new_figure
 from fastboil.units.display import UnitSystem, unit_text
+from fastboil.wording import percent
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,7 +62,7 @@ def plot_parity(comparison: "xr.Dataset", units: UnitSystem = "metric") -> "Figu
             fillstyle="none",
             label="out of range or estimate",
         ),
-        Line2D([], [], linestyle="--", color=GREY, linewidth=0.8, label=f"±{100 * _BAND:.0f} %"),
+        Line2D([], [], linestyle="--", color=GREY, linewidth=0.8, label=f"±{percent(_BAND)}"),
     ]
     figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
@@ -78,7 +79,7 @@ def _draw_patterns(axes: "Axes", one: "xr.Dataset") -> None:
     names = [literal(name) for name in one["observed_class"].values]
     axes.set_xticks(range(len(names)), names, fontsize=8, rotation=30, ha="right")
     axes.set_yticks(range(len(names)), names, fontsize=8)
-    correct = f": {100 * one['correct'].item():.0f} % correct" * bool(one["count"].item())
+    correct = f": {percent(one['correct'].item())} correct" * bool(one["count"].item())
     axes.set(xlabel=f"Predicted{correct}", ylabel="Observed")
 
 
@@ -120,7 +121,7 @@ def _draw(axes: "Axes", one: "xr.Dataset", limits: tuple[float, float]) -> None:
     add_grid(axes)
     words = f"{one['count'].item()} points"
     if one["count"].item():
-        words += f"\nbias {100 * one['bias'].item():+.1f} %\nMAD {100 * one['mad'].item():.1f} %"
+        words += f"\nbias {percent(one['bias'].item(), '+.1f')}\nMAD {percent(one['mad'].item(), '.1f')}"
     if hidden := int(np.sum((predicted < limits[0]) | (predicted > limits[1]))):
         words += f"\n{hidden} off the scale"
     axes.text(0.04, 0.97, words, transform=axes.transAxes, va="top", fontsize=8.5)

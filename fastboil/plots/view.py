@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from fastboil.errors import InputError, listed, suggest
+from fastboil.errors import InputError, suggest
 from fastboil.plots.style import GREY, axis_label, literal
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.rating.terms import INPUTS
 from fastboil.sweeps.blocks import flags_of, is_method_axis
 from fastboil.units.conversion import to_si
 from fastboil.units.display import UnitSystem, display_text, display_unit
+from fastboil.wording import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

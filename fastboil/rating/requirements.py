@@ -21,6 +21,7 @@ from fastboil.rating.terms import (
 )
 from fastboil.tubes import Duct, RoundTube, Tube
 from fastboil.units.conversion import require_same_index, to_si
+from fastboil.wording import joined
 
 _SETTINGS = ("secondary", "wall", "profiles", "mixture_correction", "fluid", "tube")
 _TUBE_SETTINGS = ("arrangement", "steps", "post_dryout", "lazy", "threads")
@@ -60,17 +61,11 @@ def read_rating_numbers(
     return numbers
 
 
-def _listed(names: Sequence[str], last: str) -> str:
-    return f" {last} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _require_one(names: Collection[str], *choices: str) -> None:
     given = [name for name in choices if name in names]
     if len(given) != 1:
-        listed = _listed(choices, "or")
-        raise InputError(
-            f"Give only one of {listed}; got {_listed(given, 'and')}." if given else f"Give {listed}."
-        )
+        listed = joined(choices, "or")
+        raise InputError(f"Give only one of {listed}; got {joined(given)}." if given else f"Give {listed}.")
 
 
 def _require_all(names: Collection[str], what: str, *needed: str) -> None:
@@ -104,11 +99,11 @@ def _require_two_sizes(names: Collection[str], outlets: Sequence[str]) -> None:
     rule = "Any two of the flow, the duty, the length and the outlet's state fix the other two."
     if len(given) > 2:
         count = "one" if len(given) == 3 else "two"
-        raise InputError(f"The rating is over-determined: drop {count} of {_listed(given, 'and')}. {rule}")
+        raise InputError(f"The rating is over-determined: drop {count} of {joined(given)}. {rule}")
     if len(given) < 2:
         others = [name for choices in sizes.values() if not {*choices} & {*given} for name in choices]
         count = f"beside {given[0]}, add one" if given else "give two"
-        raise InputError(f"The rating is under-determined: {count} of {_listed(others, 'or')}. {rule}")
+        raise InputError(f"The rating is under-determined: {count} of {joined(others, 'or')}. {rule}")
     if {"duty", "length", "q"} <= {*names}:
         raise InputError("q and length fix the duty, whatever the flow. Drop duty, and give the flow.")
 

@@ -7,20 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.errors import (
-    FastboilWarning,
-    InputError,
-    InputWarning,
-    NoEffectWarning,
-    NotApplicable,
-    listed,
-    warn,
-)
+from fastboil.errors import FastboilWarning, InputError, InputWarning, NoEffectWarning, NotApplicable, warn
 from fastboil.evaluation.inputs import require_some_state
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
 from fastboil.evaluation.selection import Selected
 from fastboil.jobs.grid import Grid, Group, Part
+from fastboil.wording import joined, listed
 
 _MOST_CHECKED = 1_000_000
 
@@ -108,7 +101,7 @@ def warn_of_fixed_area(grid: Grid) -> None:
     fixed = [tube.label for tube in grid.tubes if "area_ratio" in tube.numbers]
     if fins and fixed and "area_ratio" not in grid.fields:
         warn(
-            f"The area_ratio of {fixed[0]} is given, so its area does not change with {' or '.join(fins)}. "
+            f"The area_ratio of {fixed[0]} is given, so its area does not change with {joined(fins, 'or')}. "
             "For an area that follows the fins, give the tube by its kind and sizes, without area_ratio.",
             NoEffectWarning,
         )
@@ -130,10 +123,9 @@ def warn_of_no_effect(ignored: Mapping[str, Sequence[str]]) -> None:
     by_inputs: dict[str, list[str]] = {}
     for method, names in ignored.items():
         if names:
-            in_words = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-            by_inputs.setdefault(in_words, []).append(method)
+            by_inputs.setdefault(joined(names), []).append(method)
     if by_inputs:
-        listed = "; ".join(
+        clauses = "; ".join(
             f"{names} cannot affect {', '.join(methods)}" for names, methods in by_inputs.items()
         )
-        warn(f"{listed}. A real tube may respond to it, though the result does not.", NoEffectWarning)
+        warn(f"{clauses}. A real tube may respond to it, though the result does not.", NoEffectWarning)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fastboil.errors import InputError, listed, suggest
+from fastboil.errors import InputError, suggest
 from fastboil.quantities import Quantity
 from fastboil.tabular.headers import (
     Claim,
@@ -21,6 +21,7 @@ from fastboil.tabular.layout import Layout
 from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import is_absolute_pressure
 from fastboil.units.parsing import is_gauge, is_marked_absolute, looks_like_unit
+from fastboil.wording import listed
 
 _US_UNIT = re.compile(r"(?i)lb|btu|ft|psi|gpm|^(deg|°)?F$")
 

@@ -30,6 +30,7 @@ from fastboil.tabular.table import Table, as_text, how_to_name
 from fastboil.tabular.text import doubt_of_letters, read_bytes
 from fastboil.units.conversion import P_ATMOSPHERE, atmospheric_pressure, is_absolute_pressure
 from fastboil.units.parsing import is_gauge
+from fastboil.wording import counted, plural
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -271,7 +272,7 @@ class _Reading:
         )
         commas = ", decimal commas" if self.notation.decimal == "," else ""
         form = f" ({splitting.description}{commas})" if splitting else ""
-        report = [f"Read {len(rows):,} row{'s' * (len(rows) != 1)} from {label}{form}."]
+        report = [f"Read {counted(len(rows), 'row')} from {label}{form}."]
         report += [f"  {name} from {header!r}, {self.how[name]}" for name, header in self.headers.items()]
         report += [f"  Ignored: {', '.join(unused)}" for unused in [self._unused()] if unused]
         report += [f"  Skipped {reason}" for reason in by_reason(skipped)]
@@ -352,7 +353,7 @@ def _missing_units(headers: dict[str, str], quantities: Mapping[str, Quantity]) 
     label = re.sub(r"\s*[(\[][-–— ]*[)\]]$", "", header)  # without brackets that hold no unit
     inches = " A final 'in' may mean inner or inches." * any(h.endswith("in") for h in headers.values())
     return [
-        f"No unit is given for the column{'s' * (len(headers) > 1)} {', '.join(map(repr, headers.values()))}."
+        f"No unit is given for the {plural(len(headers), 'column')} {', '.join(map(repr, headers.values()))}."
         f"{inches} Write each in its header, as in '{label} [{unit}]', or on a row below the header, "
         f"or give it with the option units ({name} = '{unit}')."
     ]

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.errors import InputError, listed, suggest, warn
+from fastboil.errors import InputError, suggest, warn
 from fastboil.tabular.matching import MOST_HEADERS, is_called
 from fastboil.tabular.writing import unescape_text
+from fastboil.wording import listed, plural
 
 _MOST_LINES = 10
 
@@ -79,4 +80,4 @@ def as_text(cell: Any) -> str:
 def describe_lines(lines: Iterable[int], word: str = "line") -> str:
     """'lines 3, 4, 9', cut short if there are many."""
     numbers = list(lines)
-    return f"{word if len(numbers) == 1 else word + 's'} {listed(numbers, _MOST_LINES)}"
+    return f"{plural(len(numbers), word)} {listed(numbers, _MOST_LINES)}"

@@ -3,7 +3,7 @@
 import pytest
 
 import fastboil as fb
-from fastboil.errors import InputError, listed
+from fastboil.errors import InputError
 from fastboil.fluids import get_fluid, secondary_fluid
 from fastboil.quantities import QUANTITIES
 from fastboil.units.conversion import to_si
@@ -49,8 +49,3 @@ def test_names_may_be_typed_in_full_width():
     assert secondary_fluid("ｗａｔｅｒ") is secondary_fluid("water")
     name = fb.tube_names()[0]
     assert fb.tube("".join(chr(ord(c) + 0xFEE0) if c != " " else c for c in name)).name == name
-
-
-def test_a_list_that_is_cut_short_says_so():
-    assert listed(range(3), 3) == "0, 1, 2"
-    assert listed(range(5), 3) == "0, 1, 2 and 2 more"

@@ -14,6 +14,7 @@ from fastboil.evaluation.selection import names_a_fit
 from fastboil.fluids.given import PROPERTY_INPUTS, lists_properties
 from fastboil.jobs.specs.values import read_value
 from fastboil.quantities import QUANTITIES, Quantity
+from fastboil.wording import is_or_are
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -66,7 +67,7 @@ class Section:
     def require(self, *keys: str) -> None:
         missing = [key for key in keys if key not in self.table]
         if missing:
-            raise self.error(f"{', '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing.")
+            raise self.error(f"{', '.join(missing)} {is_or_are(len(missing))} missing.")
 
     def require_version(self, newest: int, what: str) -> None:
         """Check the `version` key, which is 1 if it is left out."""

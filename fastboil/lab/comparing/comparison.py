@@ -25,6 +25,7 @@ from fastboil.lab.measured.patterns import CLASSES, PATTERN_MEANINGS, class_of, 
 from fastboil.lab.measured.row_tubes import TubeArgument
 from fastboil.lab.recording import recorded
 from fastboil.quantities import MULTIPLIERS
+from fastboil.wording import joined
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -44,7 +45,7 @@ def measured_variable(methods: list[Any]) -> str:
     if len(variables) != 1:
         raise InputError(
             "Give methods for one measured quantity at a time, since each has its own "
-            f"ranking; these give {' and '.join(sorted(variables)) or 'nothing'}."
+            f"ranking; these give {joined(sorted(variables)) or 'nothing'}."
         )
     return variables.pop()
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fastboil.lab.comparing.scores import BANDS
+from fastboil.wording import percent
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -56,7 +57,7 @@ def _table(statistics: "xr.Dataset") -> str:
         if variable.startswith("count"):
             return f"{value:d}"
         style = "+.1f" if variable.startswith("bias") else ".1f" if variable.startswith("mad") else ".0f"
-        return "-" if np.isnan(value) else f"{100 * value:{style}} %"
+        return "-" if np.isnan(value) else percent(value, style)
 
     lines = ["method".ljust(width) + "".join(title.rjust(10) for title in columns.values())]
     for index, name in enumerate(names):

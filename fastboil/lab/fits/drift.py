@@ -13,6 +13,7 @@ from fastboil.evaluation.bound import Options
 from fastboil.evaluation.selection import one_method
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES, Fluid, get_fluid
 from fastboil.lab.measured.row_group import RowGroup
+from fastboil.wording import joined, percent
 
 TOLERANCE = 1e-4  # above what another machine's rounding, or a table built on it, can change
 _POINTS = 24  # 16 corners of the data's range, and 8 of its rows
@@ -95,9 +96,7 @@ def drift(fit: Method, record: Mapping[str, Any]) -> str:
         if (record["method"], record["mixture_correction"]) in CORRECTED_ON_BLENDS:
             changed.append(f"the blend correction of {record['method']}")
         changed += [f"the properties of {name}" for name in record["fluids"] if is_corrected(name)]
-        return f"may not predict what it did, because of corrections to {' and '.join(changed)}" * bool(
-            changed
-        )
+        return f"may not predict what it did, because of corrections to {joined(changed)}" * bool(changed)
     worst = 0.0
     for check in record["check"]:
         try:
@@ -108,7 +107,7 @@ def drift(fit: Method, record: Mapping[str, Any]) -> str:
             return f"cannot be checked against what it predicted then ({str(error).rstrip('.')})"
         worst = max(worst, float(np.max(abs(now[then > 0] / then[then > 0] - 1), initial=0)))
     why = "because its method, its fluid or a constant has changed"
-    return f"now predicts up to {100 * worst:.3g} % differently, {why}" * (worst > TOLERANCE)
+    return f"now predicts up to {percent(worst, '.3g')} differently, {why}" * (worst > TOLERANCE)
 
 
 def is_corrected(name: str) -> bool:

@@ -25,6 +25,7 @@ from fastboil.lab.measured.measurements import Measurements
 from fastboil.lab.measured.row_group import RowGroup
 from fastboil.lab.measured.row_tubes import TubeArgument
 from fastboil.units.conversion import to_si
+from fastboil.wording import joined
 
 _FOLDS = 10
 _MOST_GROUP_FOLDS = 30
@@ -131,9 +132,7 @@ def fit(
     if len(orientations) > 1:
         raise InputError(f"A fit is for one orientation. {_how_to_choose_orientation(points, used)}")
     if used.sum() < len(start) + 2:
-        raise InputError(
-            f"Fitting {' and '.join(start)} takes {len(start) + 2} points or more, not {used.sum()}."
-        )
+        raise InputError(f"Fitting {joined(start)} takes {len(start) + 2} points or more, not {used.sum()}.")
 
     def as_values(parameters: np.ndarray) -> dict[str, float]:
         """The multiplier is fitted as its logarithm, so that it and its interval stay positive."""
@@ -157,7 +156,7 @@ def fit(
     margin = _jackknife_margin(refits) if group else _linear_margin(errors, jacobian)
     values, lows, highs = as_values(best), as_values(best - margin), as_values(best + margin)
     if vague := [n for n in values if lows[n] <= 0 <= highs[n]]:
-        warn(f"The data hardly determine {' and '.join(vague)}: the confidence interval includes zero.")
+        warn(f"The data hardly determine {joined(vague)}: the confidence interval includes zero.")
 
     before = points.predict(base, fixed).values[used] / points.measured[used] - 1
     stages = {"": np.expm1(errors), "cv_": np.expm1(held_out), "before_": before}
@@ -259,11 +258,11 @@ def _require_separable(jacobian: np.ndarray, names: list[str], base: Method) -> 
     lengths = np.linalg.norm(jacobian, axis=0)
     if idle := [name for name, length in zip(names, lengths, strict=True) if length < 1e-12]:
         raise InputError(
-            f"{' and '.join(idle)} has no effect on {base.name} at these points, near the value reached. "
+            f"{joined(idle)} has no effect on {base.name} at these points, near the value reached. "
             "Fit a multiplier, or give another starting value."
         )
     if np.linalg.svd(jacobian / lengths, compute_uv=False)[-1] < _SEPARABLE:
-        raise InputError(f"These data cannot tell {' and '.join(names)} apart. Fit fewer constants.")
+        raise InputError(f"These data cannot tell {joined(names)} apart. Fit fewer constants.")
 
 
 def _folds(labels: np.ndarray | None, count: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from fastboil.errors import InputError, listed
+from fastboil.errors import InputError
 from fastboil.evaluation.inputs import CONDITION_NAMES, quantity_of
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES
 from fastboil.lab.measured.derived import RAW, RAW_HEADERS, WAYS, way_to
@@ -17,6 +17,7 @@ from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.tabular import ReadingOptions, Table, read_table
 from fastboil.units.characters import plain_characters
 from fastboil.units.conversion import require_same_index, to_si
+from fastboil.wording import joined, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +57,7 @@ def _as_rows(data: Any) -> Any:
 
 def _lacks(variable: str, known: Collection[str], has_curve: bool) -> Iterator[str]:
     if variable not in known and not way_to(variable, known):
-        others = "".join(f", nor for {' and '.join(way)}" for way in WAYS.get(variable, ()))
+        others = "".join(f", nor for {joined(way)}" for way in WAYS.get(variable, ()))
         yield f"There is no column for {variable}{others}."
     if has_curve and not {"rho_l", "rho_v"} <= set(known):
         if "fluid" not in known:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastboil.declarations.method import Method
-from fastboil.errors import InputError, InputWarning, NotApplicable, listed, warn
+from fastboil.errors import InputError, InputWarning, NotApplicable, warn
 from fastboil.evaluation.bound import Options
 from fastboil.evaluation.inputs import CONDITION_NAMES, inputs_of, quantity_of, split_options
 from fastboil.flags import Flag
@@ -36,6 +36,7 @@ from fastboil.tabular.matching import MOST_HEADERS
 from fastboil.tabular.table import describe_lines
 from fastboil.tubes import Tube
 from fastboil.units.conversion import to_si
+from fastboil.wording import counted, counted_among, listed
 
 _WITHOUT_QUALITY = (
     "q_chf",
@@ -66,7 +67,9 @@ class Measurements:
         self._has_orientation = "orientation" in given
         self.options: Options = split_options(given)
         self._chosen = chosen_rows(self.table, only or {})
-        self.notes = [f"Kept the {self._chosen.sum():,} rows with {dict(only)}."] if only else []
+        self.notes = (
+            [f"Kept the {counted(int(self._chosen.sum()), 'row')} with {dict(only)}."] if only else []
+        )
         self.lines = self.table.lines[self._chosen]
         self.causes = np.full(len(self.lines), "", dtype=object)
         self.fluid_names, self.tube_names = self.causes.copy(), self.causes.copy()
@@ -380,7 +383,7 @@ class Measurements:
 
     def _left_out(self) -> str:
         count = int((self.causes != "").sum())
-        return f"{count:,} of {len(self):,} rows cannot be used. {self._causes()}" if count else ""
+        return f"{counted_among(count, len(self), 'row')} cannot be used. {self._causes()}" if count else ""
 
     @property
     def report(self) -> str:

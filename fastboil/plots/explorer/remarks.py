@@ -16,6 +16,7 @@ from fastboil.plots import view
 from fastboil.rating.flags import FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import as_flags, flags_of, is_method_axis
 from fastboil.units.display import UNIT_SYSTEMS, UnitSystem
+from fastboil.wording import flag_names, percent_of_whole
 
 _FLAG_BITS = 16
 _MOST_LIMITS = 63 - _FLAG_BITS
@@ -24,7 +25,7 @@ _MEANINGS = {
     "out_of_range": "out of range, though which limit is broken cannot be told from this result",
     "estimate": "only an estimate: a rule of thumb, or a method for another kind of tube",
     "not_feasible": "not feasible: out of range, or past a limit of the optimisation",
-} | {str(flag.name).lower(): words for flag, words in (FAILURES | OF_THE_MARCH).items()}
+} | {flag_names(flag): words for flag, words in (FAILURES | OF_THE_MARCH).items()}
 
 
 def reason_name(name: str) -> str:
@@ -116,11 +117,10 @@ def warnings_of(ds: xr.Dataset, names: Sequence[str]) -> list[str]:
     for name in names:
         for methods, one in view.by_method(ds, name):
             if share := float(view.flagged(one, name).mean()):
-                percent = 100 if share == 1 else min(max(round(100 * share, 1), 0.1), 99.9)
                 whose = f" by {' with '.join(methods)}" * bool(methods)
                 found.append(
-                    f"At {percent:g} % of the page's points, {name}{whose} is out of range, is only an "
-                    "estimate, or has no value."
+                    f"At {percent_of_whole(share, '.3g')} of the page's points, {name}{whose} is out of "
+                    "range, is only an estimate, or has no value."
                 )
     return [line for line in dict.fromkeys(found) if line]
 

@@ -13,6 +13,7 @@ from fastboil.studies.optimisation.findings import Finding
 from fastboil.studies.optimisation.predictor import Prediction, Shift
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.space import Designs, changed, count_of
+from fastboil.wording import percent
 
 LEAST_CLIFF = 0.02  # of the objective
 MOST_TOLERANCES = 6
@@ -55,7 +56,7 @@ def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
 def _loss(problem: Problem, objective: Objective, jump: _Jump) -> str:
     verb, size = "falls" if objective.maximize else "rises", abs(jump.after - jump.before)
     if size < abs(jump.before):
-        return f"{verb} by {100 * size / abs(jump.before):.0f} %"
+        return f"{verb} by {percent(size / abs(jump.before))}"
     before, after = (problem.amount(objective.name, value, 4) for value in (jump.before, jump.after))
     return f"{verb} from {before} to {after}"
 

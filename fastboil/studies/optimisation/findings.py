@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fastboil.advice.sentences import limit_in_words
-from fastboil.declarations.limits import AUTHORS, USER, WHOSE, MethodLimit
-from fastboil.errors import FastboilWarning, NoEffectWarning, RangeWarning, listed, warn
+from fastboil.declarations.limits import AUTHORS, USER, MethodLimit
+from fastboil.errors import FastboilWarning, NoEffectWarning, RangeWarning, warn
 from fastboil.flags import Flag
 from fastboil.studies.optimisation.predictor import Cause
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.search import SCAN, is_flat, is_same
 from fastboil.studies.optimisation.space import Designs, Varied, changed, count_of, take
+from fastboil.wording import LIMIT_NAMES, along_the_length, joined, listed, percent
 
 LEAST_REGRET = 1e-3  # a method whose own best design is less far ahead agrees
 LEAST_SPREAD = 0.1
@@ -70,7 +71,7 @@ def fixed_area(problem: Problem) -> Iterator[Finding]:
             "area_ratio",
             "area_ratio",
             f"The tube's area_ratio is given, so {', '.join(misled)} saw the same area at every "
-            f"{' and '.join(shaping)}. Leave area_ratio out to let it follow the fins.",
+            f"{joined(shaping)}. Leave area_ratio out to let it follow the fins.",
         )
 
 
@@ -81,7 +82,7 @@ def _in_case(name: str) -> str:
 def _limit_text(problem: Problem, limit: MethodLimit | str) -> str:
     if isinstance(limit, str):
         return limit
-    whose = "" if limit.whose in (AUTHORS, USER) else f", {WHOSE[limit.whose]}"
+    whose = "" if limit.whose in (AUTHORS, USER) else f", {LIMIT_NAMES[limit.whose].one}"
     return limit_in_words(limit, problem.units) + whose
 
 
@@ -165,7 +166,7 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
         ignoring = [method.name for method in used if predictor.ignores(method, name)]
         is_held_by_limits = np.count_nonzero(scan.excess == 0) <= 1
         if flat and not is_held_by_limits:
-            aims = " or ".join(objective.name for objective in problem.objectives)
+            aims = joined((objective.name for objective in problem.objectives), "or")
             by = f" by {', '.join(ignoring)}" * bool(ignoring)
             text = f"{name} has no effect on {aims}{by}, so its value says nothing about a real tube."
             has_function = any(aim.name in case.own for aim in problem.objectives for case in predictor.cases)
@@ -225,10 +226,7 @@ def of_values(problem: Problem, outcome: Outcome) -> Iterator[Finding]:
     for method in dict.fromkeys(cause.subject for cause in broken):
         own = {cause: share for cause, share in broken.items() if cause.subject == method}
         most = {c.text: max(s.max() for other, s in own.items() if other.text == c.text) for c in own}
-        texts = [
-            _limit_text(problem, limit) + f", on {share:.0%} of the length" * bool(share < 0.995)
-            for limit, share in most.items()
-        ]
+        texts = [_limit_text(problem, limit) + along_the_length(share) for limit, share in most.items()]
         cause = Cause("range", method, "; ".join(texts), ", ".join(dict.fromkeys(c.case for c in own)))
         where = _in_words(problem, cause) + _among(np.any(list(own.values()), axis=0))
         excuse = ""
@@ -250,7 +248,7 @@ def of_values(problem: Problem, outcome: Outcome) -> Iterator[Finding]:
             low, high = (problem.amount(name, end, 5) for end in (widest.min(), widest.max()))
             text = f"The methods give {name} from {low} to {high}"
             where = " at one design of the front" * (spread.size > 1)
-            yield Finding("spread", name, f"{text}{where}, a spread of {100 * spread.max():.0f} %.")
+            yield Finding("spread", name, f"{text}{where}, a spread of {percent(spread.max())}.")
 
 
 def disagreement(
@@ -270,7 +268,9 @@ def disagreement(
                 and not all(problem.predictor.ignores(method, varied.name) for method in member)
             ]
             who = " with ".join(method.name for method in member)
-            parts.append(f"{who} prefers {', '.join(moves)} ({100 * gain:.1f} % better by its own account)")
+            parts.append(
+                f"{who} prefers {', '.join(moves)} ({percent(gain, '.1f')} better by its own account)"
+            )
     if parts:
         yield Finding(
             "disagreement", name, f"The methods disagree about the best {name}: {'; '.join(parts)}."
@@ -283,9 +283,7 @@ def commonest_bar(problem: Problem, sampled: Outcome) -> list[str]:
     cause = max(shares, key=shares.__getitem__, default=None)
     if cause is None or shares[cause] < 0.01:
         return []
-    return [
-        f"Of the designs first tried, {100 * shares[cause]:.0f} % are outside {_in_words(problem, cause)}."
-    ]
+    return [f"Of the designs first tried, {percent(shares[cause])} are outside {_in_words(problem, cause)}."]
 
 
 def summary(problem: Problem, designs: Designs, values: Mapping[str, np.ndarray]) -> list[str]:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fastboil.advice.sentences import percent
 from fastboil.errors import FastboilWarning, InputWarning, NoEffectWarning
 from fastboil.sweeps.blocks import is_method_axis
 from fastboil.units.display import UnitSystem, display_text
+from fastboil.wording import counted, percent, percent_of_whole
 
 MOST_SOBOL_ERROR = 0.05
 _MOST_JUMPS = 6
@@ -70,8 +70,8 @@ def cautions(ds: xr.Dataset) -> Iterator[tuple[str, type[Warning]]]:
         lacking = [_largest(ds[f"{name}_share_without_value"].where(ds[name].notnull())) for name in results]
         if max(lacking):
             yield (
-                f"Up to {percent(max(lacking))} of a method's samples have no value. Its spread is that of "
-                "the others, and it has no Sobol indices. Narrow the tolerances.",
+                f"Up to {percent_of_whole(max(lacking))} of a method's samples have no value. Its spread "
+                "is that of the others, and it has no Sobol indices. Narrow the tolerances.",
                 InputWarning,
             )
         if (error := max(_largest(ds[f"{name}_sobol_error"]) for name in results)) > MOST_SOBOL_ERROR:
@@ -112,7 +112,7 @@ def report_of(ds: xr.Dataset, units: UnitSystem = "metric") -> str:
 def _table(ds: xr.Dataset, name: str, units: UnitSystem) -> str:
     unit, count = change_unit(ds, name), int(ds[name].count())
     values = _span(ds[name], lambda value: display_text(name, value, ds[name].attrs["units"], units))
-    who = next(by_method(ds, name))[0] if ds[name].size == 1 else f"{count} method{'s' * (count != 1)}"
+    who = next(by_method(ds, name))[0] if ds[name].size == 1 else counted(count, "method")
     flagged = int((ds[name].notnull() & (ds[f"{name}_flags"] != 0)).sum())
     caution = "" if not flagged else " (flagged)" if count == 1 else f" ({flagged} flagged)"
     if not count:
@@ -125,7 +125,9 @@ def _table(ds: xr.Dataset, name: str, units: UnitSystem) -> str:
         span = f"{_signed(low)} to {_signed(high)} {unit}"
         lines.append(f"With all the tolerances, 90 % of the samples lie within {span}.")
         if outside := _largest(ds[f"{name}_share_out_of_range"]):
-            lines.append(f"{'Up to ' * (count > 1)}{percent(outside)} of the samples are out of range.")
+            lines.append(
+                f"{'Up to ' * (count > 1)}{percent_of_whole(outside)} of the samples are out of range."
+            )
     rows = {}
     for each in ranked_inputs(ds, name):
         own = ds.sel(input=each)
