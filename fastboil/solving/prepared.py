@@ -42,7 +42,7 @@ class Prepared:
     def __init__(
         self,
         model: Model,
-        fixed: Mapping[str, float],
+        fixed: Mapping[str, float | np.ndarray],
         inputs: Sequence[str],
         outputs: Sequence[Hashable],
         compiled: bool | None = None,

@@ -22,7 +22,7 @@ from fastboil.jobs.roles import choose
 from fastboil.quantities import MULTIPLIERS, QUANTITIES, Quantity
 from fastboil.rating.flags import FAILURES, RatingFlag
 from fastboil.rating.terms import INPUTS, RESULTS, flags_name, is_rating
-from fastboil.studies.optimisation.predictor import Case, Panel
+from fastboil.studies.optimisation.case_models import Case, ModelGroup
 from fastboil.sweeps.binding import bind
 from fastboil.tubes import SIZES, Tube
 
@@ -104,13 +104,13 @@ class CaseReader:
             bindings, left_out = bind(self.selected, self.axes.grid, self.options)
         failures = dict.fromkeys((Flag.UNDEFINED, Flag.NOT_CONVERGED), "it has no value")
         failures[Flag.NO_PROPERTIES] = f"the table of {self.axes.grid.fluids[0].name} must cover the state"
-        panels = []
+        groups = []
         for variable in dict.fromkeys(binding.method.variable for binding in bindings):
             own = {b.method: next(iter(b.models.values())) for b in bindings if b.method.variable == variable}
             reads = {method: model.responds_to.__contains__ for method, model in own.items()}
             models: Any = {(method,): model for method, model in own.items()}
-            panels.append(Panel((f"{variable}_method",), models, failures, reads))
-        return Case(self.name, float(self.weight), panels, fixed, left_out)
+            groups.append(ModelGroup((f"{variable}_method",), models, failures, reads))
+        return Case(self.name, float(self.weight), groups, fixed, left_out)
 
     def _tube(self, fixed: Mapping[str, Any], request: Request, asked: Collection[str]) -> Case:
         """The default friction method's range binds only if pressure is asked for.
@@ -139,11 +139,11 @@ class CaseReader:
         ):
             roles += ["dpdz", "void"]
         defaults = {getattr(model.setup.methods, role) for model in models.values() for role in roles}
-        unbinding = {method.name for method in defaults if method not in request.chosen.methods}
+        advisory = {method.name for method in defaults if method not in request.chosen.methods}
         failures = {flag: words for flag, words in FAILURES.items() if flag != RatingFlag.INVALID_INPUT}
         reads = {method: partial(self._reads, method) for method in heats | frictions}
-        panel = Panel(("h_method", "dpdz_method"), models, failures, reads)
-        return Case(self.name, float(self.weight), [panel], fixed, left_out, unbinding)
+        group = ModelGroup(("h_method", "dpdz_method"), models, failures, reads)
+        return Case(self.name, float(self.weight), [group], fixed, left_out, advisory)
 
     def _reads(self, method: Method, name: str) -> bool:
         return name not in vars(self.tube) or name in SIZES or name in method.responds_to

@@ -9,8 +9,9 @@ import numpy as np
 
 from fastboil.errors import InputError
 from fastboil.jobs.tolerances import Tolerance
+from fastboil.studies.optimisation.case_models import Shift
 from fastboil.studies.optimisation.findings import Finding
-from fastboil.studies.optimisation.predictor import Prediction, Shift
+from fastboil.studies.optimisation.prediction import Prediction
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.space import Designs, changed, count_of
 from fastboil.wording import percent
@@ -65,7 +66,7 @@ def _worst_jump(
     problem: Problem, objective: Objective, best: Designs, moved: str, end: float
 ) -> _Jump | None:
     """Zoom in on where the objective worsens most, as the input `moved` goes from its best value to `end`."""
-    functions = [case.own[name] for case in problem.predictor.cases for name in case.own]
+    functions = [case.functions[name] for case in problem.predictor.cases for name in case.functions]
     behind = [
         read for each in functions if each.name == objective.name.rpartition(".")[2] for read in each.reads
     ]

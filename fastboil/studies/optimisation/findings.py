@@ -9,7 +9,7 @@ from fastboil.advice.sentences import limit_in_words
 from fastboil.declarations.limits import AUTHORS, USER, MethodLimit
 from fastboil.errors import FastboilWarning, NoEffectWarning, RangeWarning, warn
 from fastboil.flags import Flag
-from fastboil.studies.optimisation.predictor import Cause
+from fastboil.studies.optimisation.prediction import Cause
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.search import SCAN, is_flat, is_same
 from fastboil.studies.optimisation.space import Designs, Varied, changed, count_of, take
@@ -169,7 +169,9 @@ def of_inputs(problem: Problem, designs: Designs, outcome: Outcome) -> Iterator[
             aims = joined((objective.name for objective in problem.objectives), "or")
             by = f" by {', '.join(ignoring)}" * bool(ignoring)
             text = f"{name} has no effect on {aims}{by}, so its value says nothing about a real tube."
-            has_function = any(aim.name in case.own for aim in problem.objectives for case in predictor.cases)
+            has_function = any(
+                aim.name in case.functions for aim in problem.objectives for case in predictor.cases
+            )
             if has_function and not ignoring:
                 text += " If every design got a penalty, give that condition as a limit in subject_to."
             yield Finding("no_effect", name, text)

@@ -259,9 +259,9 @@ class _Job:
                 is_mixed = not reader.is_rating and any(other.is_rating for other in readers)
                 asked = aims.read_by([*([] if is_mixed else wanted), *aims.limited(reader.subject_to)])
                 cases.append(reader.bound(fluid, bounds, asked))
-        for case, (name, own) in itertools.product(cases, aims.functions.items()):
+        for case, own in itertools.product(cases, aims.functions.values()):
             if all(read in (*case.results, *case.fixed, *bounds) for read in own.reads):
-                case.add_own(name, own)
+                case.add_function(own)
         predictor = Predictor(cases, tube)
         fixed = [name for case in cases for name in case.fixed]
         known = list(dict.fromkeys([*predictor.results, *bounds]))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.studies.optimisation.predictor import Prediction
+from fastboil.studies.optimisation.prediction import Prediction
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.projection import onto_limits
 from fastboil.studies.optimisation.space import Designs, Varied
@@ -44,7 +44,7 @@ def polished(
             Prediction(),
         )
         for case in problem.predictor.cases:
-            case.extend(designs, problem.asked, prediction)
+            case.predict_on_tangent(designs, problem.asked, prediction)
         outcome = Outcome(prediction, problem.combined(prediction, designs), {}, np.zeros(0), np.zeros(0))
         rows = [(outcome.cost(objective) - start) / scale]
         for name, band in problem.bands.items():

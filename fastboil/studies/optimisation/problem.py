@@ -10,7 +10,9 @@ import numpy as np
 from fastboil.evaluation.ranges import interval_of
 from fastboil.quantities import Quantity
 from fastboil.studies.optimisation.bands import Band
-from fastboil.studies.optimisation.predictor import Case, Cause, Prediction, Predictor, Shift
+from fastboil.studies.optimisation.case_models import Case, Shift
+from fastboil.studies.optimisation.prediction import Cause, Prediction
+from fastboil.studies.optimisation.predictor import Predictor
 from fastboil.studies.optimisation.space import Designs, Varied, count_of, take
 from fastboil.units.display import UnitSystem, display_text
 
@@ -99,7 +101,7 @@ class Problem:
             for case in self.predictor.cases
             for own in case.methods.values()
             for m in own
-            if m.name not in case.unbinding
+            if m.name not in case.advisory
         ]
         for method in binding if self.in_range_only else ():
             for index, varied in enumerate(space):
@@ -109,7 +111,7 @@ class Problem:
 
     def bars(self, cause: Cause) -> bool:
         return cause.kind != "range" or (
-            self.in_range_only and self.predictor.binds(cause) and cause not in self.unavoidable
+            self.in_range_only and not self.predictor.is_advisory(cause) and cause not in self.unavoidable
         )
 
     def combined(self, prediction: Prediction, designs: Designs) -> dict[str, np.ndarray]:
@@ -129,9 +131,7 @@ class Problem:
 
     @property
     def points_per_design(self) -> int:
-        return sum(
-            case.qualities * len(panel.models) for case in self.predictor.cases for panel in case.panels
-        )
+        return self.predictor.points_per_design
 
     def evaluate(self, designs: Designs) -> Outcome:
         """In batches, so that memory does not grow with the number of qualities or tolerances."""
@@ -215,7 +215,9 @@ class Problem:
         """
         outcome = self.evaluate(sample)
         broken = outcome.prediction.broken
-        local = {cause: partly & (broken[cause] > 0) for cause, partly in outcome.prediction.partly.items()}
+        local = {
+            cause: partly & (broken[cause] > 0) for cause, partly in outcome.prediction.partly_kept.items()
+        }
         local = {cause: partly for cause, partly in local.items() if partly.any()}
         eligible = np.all([np.isfinite(outcome.combined[aim.name]) for aim in self.objectives], axis=0)
         bars = [cause for cause in outcome.causes if cause not in local]
@@ -230,7 +232,7 @@ class Problem:
     def leave_out_misfits(self, case: Case, designs: Designs, named: set[str], estimates: set[str]) -> None:
         """Of the methods that only a family brought in, keep the most that are in range at one design."""
         groups = [[method.name for method in own] for own in case.methods.values()]
-        optional = [name for group in groups for name in group if name not in named | case.unbinding]
+        optional = [name for group in groups for name in group if name not in named | case.advisory]
         if not optional:
             return
         causes, count = self.evaluate(designs).causes, count_of(designs)

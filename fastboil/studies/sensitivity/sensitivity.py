@@ -31,8 +31,8 @@ from fastboil.jobs.tolerances import read_tolerances
 from fastboil.quantities import MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS, Quantity
 from fastboil.rating.flags import FAILED
 from fastboil.rating.terms import is_rating
+from fastboil.studies.optimisation.case_models import Case
 from fastboil.studies.optimisation.cases import CaseReader
-from fastboil.studies.optimisation.predictor import Case
 from fastboil.studies.sensitivity.perturbation import Factor, Perturbation, is_temperature, sampled
 from fastboil.studies.sensitivity.report import cautions, report_of
 from fastboil.sweeps.rate import TubeInputs
@@ -208,8 +208,8 @@ def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tole
 
 def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarray], thing: str) -> None:
     """Why the design is flagged, and which further limits its tolerances cross."""
-    panels = [panel for panel in case.panels if panel.dims in map(case.dims, results)]
-    models = [(member[0].name, model) for panel in panels for member, model in panel.models.items()]
+    groups = [group for group in case.groups if group.dims in map(case.dims, results)]
+    models = [(member[0].name, model) for group in groups for member, model in group.models.items()]
     reasons = reasons_of(Trial(name, model, case.fixed) for name, model in models)
     if all(int(model.run(case.fixed, ["flags"], compiled=False)["flags"]) & FAILED for _, model in models):
         causes = {reason.limit.text: reason for reason in reasons}
@@ -233,15 +233,15 @@ def _variables(
     case: Case, factors: list[Factor], results: list[str], designs: Mapping[str, np.ndarray]
 ) -> dict[str, xr.Variable]:
     variables = {}
-    for panel in case.panels:
-        names, rows = [name for name in results if case.dims(name) == panel.dims], []
-        for member in case.members(panel.dims) if names else ():
-            model = panel.models[member]
+    for group in case.groups:
+        names, rows = [name for name in results if case.dims(name) == group.dims], []
+        for member in case.members(group.dims) if names else ():
+            model = group.models[member]
             study = Perturbation(model, case.fixed, factors, names)
             rows.append(
                 study.at_design() | study.jumps() | (study.within_tolerances(designs) if designs else {})
             )
-        shape = [len(case.methods[dim]) for dim in panel.dims]
+        shape = [len(case.methods[dim]) for dim in group.dims]
         for name, statistic in sorted(rows[0] if rows else (), key=lambda key: names.index(key[0])):
             values, quantity = np.array([row[name, statistic] for row in rows]), case.results[name]
             if statistic == "flags":
@@ -252,7 +252,7 @@ def _variables(
                 attributes = {"units": unit or quantity.unit, "long_name": meaning.format(name)}
             else:
                 attributes = quantity.attributes | {"ancillary_variables": f"{name}_flags"}
-            dims = (*panel.dims, "input")[: len(shape) + values.ndim - 1]
+            dims = (*group.dims, "input")[: len(shape) + values.ndim - 1]
             variables[f"{name}_{statistic}" if statistic else name] = xr.Variable(
                 dims, values.reshape(*shape, *values.shape[1:]), attributes
             )
@@ -271,10 +271,10 @@ def _axes(case: Case, factors: list[Factor], results: list[str]) -> dict[str, xr
         "tolerance": ("plus or minus, in input_unit", [factor.tolerance for factor in factors]),
     }
     coords = {name: xr.Variable("input", own, {"long_name": words}) for name, (words, own) in columns.items()}
-    for panel in case.panels:
-        for dim in panel.dims if panel.dims in map(case.dims, results) else ():
+    for group in case.groups:
+        for dim in group.dims if group.dims in map(case.dims, results) else ():
             methods = case.methods[dim]
-            ignored = [", ".join(f.name for f in factors if not panel.reads[own](f.name)) for own in methods]
+            ignored = [", ".join(f.name for f in factors if not group.reads[own](f.name)) for own in methods]
             coords[dim] = xr.Variable(dim, [method.name for method in methods])
             coords[dim.replace("_method", "_ignores")] = xr.Variable(
                 dim, ignored, {"long_name": "inputs that the method does not read"}
