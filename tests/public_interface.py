@@ -3,8 +3,10 @@
 import argparse
 import dataclasses
 import enum
+import functools
 import inspect
 import json
+import typing
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -27,16 +29,30 @@ def parameters(function):
     return found
 
 
+def keywords(function):
+    """The names that `**inputs: Unpack[SomeTypedDict]` declares."""
+    for parameter in inspect.signature(function).parameters.values():
+        if typing.get_origin(parameter.annotation) is typing.Unpack:
+            (declared,) = typing.get_args(parameter.annotation)
+            return sorted(declared.__required_keys__ | declared.__optional_keys__)
+    return []
+
+
 def describe(thing):
     if isinstance(thing, enum.EnumMeta):
         return {"members": {member.name: member.value for member in thing}}
     if isinstance(thing, type) and issubclass(thing, Exception):
         return {"bases": [base.__name__ for base in thing.__mro__[1:]]}
     if not isinstance(thing, type):
-        return {"parameters": parameters(thing)}
+        return {"parameters": parameters(thing), "keywords": keywords(thing)}
     fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
     members = sorted({name for name in (*dir(thing), *fields) if name[0] != "_" and not name.isupper()})
-    return {"parameters": parameters(thing), "attributes": members}
+    functions = [name for name in members if inspect.isfunction(getattr(thing, name, None))]
+    return {
+        "parameters": parameters(thing),
+        "attributes": members,
+        "functions": {name: parameters(getattr(thing, name)) for name in functions},
+    }
 
 
 def command(name):
@@ -70,6 +86,8 @@ def _optimum(**goal):
 
 BOILING = "boiling.gungor_winterton_1987"
 WATER = {"secondary": "water", "T_secondary": 290, "m_secondary": 0.1, "wall_thickness": 5e-4, "q": None}
+COIL = {"duty": 2000, "circuits": 2, "T_liquid": 310, "T_dew": 278, "superheat": 5}
+COIL |= {"T_outside": 295, "conductance_outside": 20, "m_outside": 0.02, "wall_thickness": 3e-4}
 RESULTS = {
     "sweep": _sweep,
     "quality_mean": lambda: fb.quality_mean(_sweep()),
@@ -81,6 +99,7 @@ RESULTS = {
         BOILING, x_in=0.2, superheat=2, D_annulus=0.016, profiles=True, steps=4, **_point() | WATER
     ),
     "rate, condensing": lambda: fb.rate("condensation.shah_1979", x_in=1, length=1, steps=4, **_point()),
+    "rate, in air": lambda: fb.rate(BOILING, fluid="R134a", tube=fb.Plain(D=8e-3), steps=4, **COIL),
     "rate_bundle": lambda: fb.rate_bundle(
         "boiling.thome_robinson_2006",
         **_point() | WATER | {"tube": fb.tube("Gorgy-Eckels-bundle"), "G": [20, 25]},
@@ -95,6 +114,12 @@ RESULTS = {
     ),
     "optimize": lambda: _optimum(maximize="h"),
     "optimize, a front": lambda: _optimum(maximize="h", minimize="dpdz"),
+    "optimize, with cases": lambda: _optimum(
+        maximize="h", cases={"full": {"G": 300}, "part": {"G": 150}}, tolerances={"n_fins": 1}
+    ),
+    "sensitivity": lambda: fb.sensitivity(
+        BOILING, x=0.5, tolerances={"G": "10 %", "D": "2 %"}, samples=64, **_point() | {"G": 300}
+    ),
     "compare": lambda: fb.compare(
         EXAMPLES / "measured/simulated_boiling.csv", BOILING, fluid="R134a", tube=fb.Plain(D=8e-3)
     ),
@@ -107,6 +132,7 @@ RESULTS = {
 }
 
 
+@functools.cache
 def result(name):
     with warnings.catch_warnings(action="ignore"):
         ds = RESULTS[name]()

@@ -146,10 +146,10 @@ class Method:
     fluid_kinds: tuple[str, ...] = ()  # whole kinds in the authors' data, such as "halocarbons"
     annular: bool = False  # it assumes a film all round the wall, so stratified flow is out of range
     after_dryout: bool = False  # it models a wall that has dried
-    falls_below_plain: bool = False  # somewhere in its range, so each result is held against a plain tube's
     both_directions: bool = False  # else vertical flow must be downward in condensation, and upward otherwise
     accuracy: tuple[Accuracy, ...] = ()
     orientation_assumed: bool = False  # no source gave `orientations`, so that limit is fastboil's own
+    falls_below_plain: bool = False  # somewhere in its range, so each result is held against a plain tube's
 
     @property
     def family(self) -> str:

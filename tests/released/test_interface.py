@@ -1,4 +1,4 @@
-"""Regression pins of what 0.1.0 offered. An addition passes; a removal or a rename fails."""
+"""Regression pins of what each release offered. An addition passes; a removal or a rename fails."""
 
 import json
 import subprocess
@@ -10,8 +10,21 @@ import pytest
 
 import fastboil as fb
 
-RELEASED = json.loads(Path(__file__).with_name("interface-0.1.0.json").read_text(encoding="utf-8"))
+RELEASED = {
+    version: json.loads(Path(__file__).with_name(f"interface-{version}.json").read_text(encoding="utf-8"))
+    for version in ("0.1.0", "0.2.0")
+}
 KEYWORDS = ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+def for_each(section):
+    """Run a test on each entry of this section, in each release."""
+    cases = [
+        pytest.param(name, old, id=f"{version}-{name}")
+        for version, interface in RELEASED.items()
+        for name, old in interface[section].items()
+    ]
+    return pytest.mark.parametrize(("name", "old"), cases)
 
 
 def broken_calls(old, new):
@@ -45,35 +58,40 @@ def test_the_pin_tells_an_addition_from_a_break(changed, broken):
     assert broken_calls(now.parameters(lambda a, b=1, *, d: None), now.parameters(changed)) == broken
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_name_keeps_its_arguments_and_members(name):
+@for_each("names")
+def test_a_name_keeps_its_arguments_and_members(name, old):
     assert name in fb.__all__
-    old, new = RELEASED["names"][name], now.describe(getattr(fb, name))
+    new = now.describe(getattr(fb, name))
     assert not broken_calls(old.get("parameters", {}), new.get("parameters", {}))
+    assert set(old.get("keywords", ())) <= {*new.get("keywords", ()), *new.get("parameters", ())}
+    for function, parameters in old.get("functions", {}).items():
+        assert not broken_calls(parameters, new["functions"][function])
     assert old.get("members", {}).items() <= new.get("members", {}).items()
     for part in ("attributes", "bases"):
         assert set(old.get(part, ())) <= set(new.get(part, ()))
 
 
-def test_methods_keep_their_names_and_constants():
+@pytest.mark.parametrize("version", RELEASED)
+def test_methods_keep_their_names_and_constants(version):
+    released = RELEASED[version]["methods"]
     constants = {method.name: set(method.constants) for method in fb.methods()}
-    assert [name for name, old in RELEASED["methods"].items() if not constants[name] >= set(old)] == []
+    assert [name for name, old in released.items() if not constants[name] >= set(old)] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["commands"])
-def test_a_command_keeps_its_flags(name):
+@for_each("commands")
+def test_a_command_keeps_its_flags(name, old):
     assert name in now.COMMANDS
-    old, new = RELEASED["commands"][name], now.command(name)
+    new = now.command(name)
     assert old["flags"].items() <= new["flags"].items()
     assert new["positional"][: len(old["positional"])] == old["positional"]
     assert set(new["required"]) <= set(old["required"])
 
 
-@pytest.mark.parametrize("name", RELEASED["results"])
-def test_a_result_keeps_its_variables_and_their_dimensions(name):
+@for_each("results")
+def test_a_result_keeps_its_variables_and_their_dimensions(name, old):
     new = now.result(name)
-    for part, old in RELEASED["results"][name].items():
-        assert {key: new[part].get(key) for key in old} == old
+    for part, entries in old.items():
+        assert {key: new[part].get(key) for key in entries} == entries
 
 
 def test_the_tables_are_still_rebuilt_by_the_same_command():
