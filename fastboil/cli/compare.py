@@ -69,11 +69,15 @@ def _write(comparison: "xr.Dataset", path: Path, overwrite: bool) -> None:
     if path.suffix.lower() == ".nc":
         save(comparison, path, overwrite=overwrite)
     else:
+        by_method = comparison["count"].dims
         overall = comparison[
-            [n for n, v in comparison.data_vars.items() if v.dims == comparison["count"].dims]
+            [name for name, values in comparison.data_vars.items() if values.dims == by_method]
         ]
         frame = overall.to_dataframe().rename_axis("method")
         if groups := statistics_by_group(comparison):
-            frames = {key: each.to_dataframe().rename_axis("method") for key, each in groups.items()}
+            frames = {
+                (group.column, group.label): group.statistics.to_dataframe().rename_axis("method")
+                for group in groups
+            }
             frame = pd.concat({("all", "all"): frame} | frames, names=["by", "group"])
         write_table(frame, path, overwrite)

@@ -7,10 +7,10 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 
-def recorded(arguments: Mapping[str, Any]) -> dict[str, Any]:
+def recorded(arguments: Mapping[str, object]) -> dict[str, Any]:
     """What JSON can hold, with each path cut to its file's name, since a folder may hold a user's name."""
 
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, Mapping):
             return {str(key): plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple):

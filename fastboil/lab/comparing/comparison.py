@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fastboil.declarations.registry import built_in_methods
 from fastboil.errors import InputError, NotApplicable, UnknownKeyword, suggest, suggests_keywords
 from fastboil.evaluation.arguments import MethodLike, MethodsLike, MixtureCorrection, Numbers
 from fastboil.evaluation.inputs import OPTION_NAMES
-from fastboil.evaluation.selection import one_method, select_methods
+from fastboil.evaluation.selection import Selected, one_method, select_methods
 from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
@@ -22,6 +22,7 @@ from fastboil.lab.measured.columns import INPUT_COLUMNS, DataLike, column_quanti
 from fastboil.lab.measured.idle_columns import name_idle_columns
 from fastboil.lab.measured.measurements import Measurements, PredictedRows
 from fastboil.lab.measured.patterns import CLASSES, PATTERN_MEANINGS, class_of, confusion, pattern_scores
+from fastboil.lab.measured.row_group import Constants
 from fastboil.lab.measured.row_tubes import TubeArgument
 from fastboil.lab.recording import recorded
 from fastboil.quantities import MULTIPLIERS
@@ -30,17 +31,26 @@ from fastboil.wording import joined
 if TYPE_CHECKING:
     import xarray as xr
 
-_FAIR_COVERAGE = 0.9  # of the most points that any method predicts
-_EXPLAINED = 3  # of the best methods
+_FAIR_COVERAGE = 0.9  # a method with less than this share of the fullest one's points is ranked last
+_MOST_EXPLAINED = 3  # the report says why points are out of range for this many of the best methods
 MOST_GROUPS = 1000
 
 
-def measured_variable(methods: list[Any]) -> str:
+def _is_family(spec: object) -> TypeGuard[str]:
+    return isinstance(spec, str) and spec in VARIABLE_OF_FAMILY
+
+
+def as_list(given: object) -> list[Any]:
+    """The items of an argument that may be one thing or several. Text is one thing."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [given]
+
+
+def measured_variable(methods: Iterable[str | Method]) -> str:
+    """The one quantity that all these methods and families predict."""
     variables = {
-        VARIABLE_OF_FAMILY[spec]
-        if isinstance(spec, str) and spec in VARIABLE_OF_FAMILY
-        else one_method(spec).variable
-        for spec in methods
+        VARIABLE_OF_FAMILY[spec] if _is_family(spec) else one_method(spec).variable for spec in methods
     }
     if len(variables) != 1:
         raise InputError(
@@ -50,22 +60,23 @@ def measured_variable(methods: list[Any]) -> str:
     return variables.pop()
 
 
-def given_inputs(arguments: Mapping[str, Any], methods: list[Any], *others: str) -> dict[str, Any]:
+def given_inputs(
+    arguments: Mapping[str, Any], methods: Iterable[str | Method], *others: str
+) -> dict[str, Any]:
     """From a function's `locals()`, the keywords and `**inputs` that are given, less the `others`."""
     named = {name: value for name, value in arguments.items() if name != "inputs"}
     known = [*named, *INPUT_COLUMNS, *OPTION_NAMES, *MULTIPLIERS]
     for spec in methods:
-        is_family = isinstance(spec, str) and spec in VARIABLE_OF_FAMILY
-        members = [m for m in built_in_methods() if m.family == spec] if is_family else [one_method(spec)]
+        if _is_family(spec):
+            members = [method for method in built_in_methods() if method.family == spec]
+        else:
+            members = [one_method(spec)]
         known += [name for method in members for name in method.constants]
     for name in arguments["inputs"]:
         if name not in known:
             raise UnknownKeyword(f"{name!r} is not an input of the chosen methods.{suggest(name, known)}")
-    return {
-        n: value
-        for n, value in (named | arguments["inputs"]).items()
-        if value is not None and n not in others
-    }
+    every = named | arguments["inputs"]
+    return {name: value for name, value in every.items() if value is not None and name not in others}
 
 
 @suggests_keywords
@@ -164,40 +175,25 @@ def compare(
         `point`, one for each row. As in a sweep, the methods lie along `h_method`, `dpdz_method` and so on.
     """
     arguments = dict(locals())
-    specs = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
-    specs = [
-        spec if isinstance(spec, str) and spec in VARIABLE_OF_FAMILY else one_method(spec) for spec in specs
-    ]
+    specs = [spec if _is_family(spec) else one_method(spec) for spec in as_list(methods)]
     inputs = given_inputs(arguments, specs, "data", "methods", "only", "by")
     points = Measurements(data, measured_variable(specs), only, inputs)
     selected = select_methods(specs, [row_group.tube for row_group in points.row_groups])
     constants = points.constants([entry.method for entry in selected])
-    predictions, left_out = {}, []
-    for entry in selected:
-        prediction = points.predict(entry.method, constants)
-        if len(prediction.refusals) < len(points.row_groups):
-            predictions[entry.method.name] = prediction
-        elif entry.named:
-            raise NotApplicable(f"{prediction.refusals[0][1]}\n{points.table.report}")
-        else:
-            left_out.append(prediction.refusals[0][1])
-    if not predictions:
-        raise NotApplicable(f"No method can run. {left_out[0]}\n{points.table.report}")
+    predictions, left_out = _predictions(points, selected, constants)
     points.reject_unpredicted(list(predictions.values()))
     points.warn_of_slips(predictions.values())
     _note_unlike_points(points, predictions)
     name_idle_columns(
         points, [entry.method for entry in selected if entry.method.name in predictions], constants
     )
-    groupings: list[Any] = (
-        list(by) if isinstance(by, Iterable) and not isinstance(by, str) else [by] * (by is not None)
-    )
+    groupings = [] if by is None else as_list(by)
     dataset = _dataset(points, predictions, groupings)
     request = recorded(
         {"methods": list(predictions), "only": only} | ({"by": groupings} if by else {}) | inputs
     )
     methods_by_name = {entry.method.name: entry.method for entry in selected}
-    best = dataset[f"{points.variable}_method"].values[:_EXPLAINED]
+    best = dataset[f"{points.variable}_method"].values[:_MOST_EXPLAINED]
     reasons = [_commonest_reason(points, methods_by_name[name], constants) for name in best]
     dataset.attrs = provenance_attributes(request, (row_group.fluid for row_group in points.row_groups)) | {
         "fastboil_result": "comparison",
@@ -210,7 +206,25 @@ def compare(
     return dataset
 
 
-def _commonest_reason(points: Measurements, method: Method, constants: Mapping[str, Any]) -> str:
+def _predictions(
+    points: Measurements, selected: Iterable[Selected], constants: Constants
+) -> tuple[dict[str, PredictedRows], list[str]]:
+    """What each method predicts, by its name; and why the other members of a family cannot run."""
+    predictions, left_out = {}, []
+    for entry in selected:
+        prediction = points.predict(entry.method, constants)
+        if len(prediction.refusals) < len(points.row_groups):
+            predictions[entry.method.name] = prediction
+        elif entry.named:
+            raise NotApplicable(f"{prediction.refusals[0].cause}\n{points.table.report}")
+        else:
+            left_out.append(prediction.refusals[0].cause)
+    if not predictions:
+        raise NotApplicable(f"No method can run. {left_out[0]}\n{points.table.report}")
+    return predictions, left_out
+
+
+def _commonest_reason(points: Measurements, method: Method, constants: Constants) -> str:
     from fastboil.advice.reasons import Trial, commonest_reason
 
     trials = []
@@ -219,7 +233,8 @@ def _commonest_reason(points: Measurements, method: Method, constants: Mapping[s
         with suppress(NotApplicable):
             model, numbers = group.model(method, constants)
             inputs = {name: np.broadcast_to(value, counted.shape)[counted] for name, value in numbers.items()}
-            trials += [Trial(method.name, model, inputs)] * bool(counted.any())
+            if counted.any():
+                trials.append(Trial(method.name, model, inputs))
     return commonest_reason(trials)
 
 
@@ -255,12 +270,12 @@ def _dataset(points: Measurements, predictions: Mapping[str, PredictedRows], by:
 
     predicted = np.array([prediction.values for prediction in predictions.values()])
     flags = np.array([prediction.flags for prediction in predictions.values()])
-    measured, is_pattern = np.where(points.causes == "", points.measured, np.nan), points.variable == "regime"
-    errors = (
-        class_of(predicted, measured) - class_of(measured, predicted)
-        if is_pattern
-        else predicted / measured - 1
-    )
+    measured = np.where(points.causes == "", points.measured, np.nan)
+    is_pattern = points.variable == "regime"
+    if is_pattern:
+        errors = class_of(predicted, measured) - class_of(measured, predicted)
+    else:
+        errors = predicted / measured - 1
     attributes, by_method = variable_attributes(points.variable), f"{points.variable}_method"
     variables: dict[str, Any] = {
         name: (by_method, values[:, 0], words)
@@ -298,9 +313,8 @@ def _dataset(points: Measurements, predictions: Mapping[str, PredictedRows], by:
     dataset = xr.Dataset(variables, coords)
     # A method that predicts only a few easy points must not head the list.
     is_partial = dataset["count"].values < _FAIR_COVERAGE * dataset["count"].values.max()
-    return dataset.isel(
-        {by_method: np.lexsort((-dataset["correct"] if is_pattern else dataset["mad"], is_partial))}
-    )
+    misfit = -dataset["correct"] if is_pattern else dataset["mad"]
+    return dataset.isel({by_method: np.lexsort((misfit, is_partial))})
 
 
 def _note_unlike_points(points: Measurements, predictions: Mapping[str, PredictedRows]) -> None:

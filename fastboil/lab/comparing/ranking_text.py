@@ -1,6 +1,6 @@
 """A comparison's statistics as tables of text."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,34 +18,45 @@ _TITLES |= {
     "bias_in_range": "bias",
     "mad_in_range": "MAD",
 }
+_STYLES = {"bias": "+.1f", "mad": ".1f"}  # shares of the points are in whole percent
 _MOST_PRINTED = 30  # groups of one column
 
 
-def statistics_by_group(comparison: "xr.Dataset") -> dict[tuple[str, str], "xr.Dataset"]:
-    """For each column of `by` and each of its values, the statistics under their plain names."""
-    tables = {}
-    for dim in (str(dim) for dim in comparison.dims if str(dim).startswith("by_")):
-        names = {
+class GroupStatistics(NamedTuple):
+    """The statistics of the rows in which `column` has the value `label`, under their plain names."""
+
+    column: str
+    label: str
+    statistics: "xr.Dataset"
+
+
+def statistics_by_group(comparison: "xr.Dataset") -> list[GroupStatistics]:
+    """One entry for each value of each column that the comparison was grouped `by`."""
+    groups = []
+    for dim in map(str, comparison.dims):
+        if not dim.startswith("by_"):
+            continue
+        plain_names = {
             name: str(name).removesuffix(f"_{dim}")
             for name in comparison.data_vars
             if dim in comparison[name].dims
         }
-        own = comparison[list(names)].rename(names)
-        for index, label in enumerate(own[dim].values):
-            tables[own[dim].attrs["long_name"], label] = own.isel({dim: index}, drop=True)
-    return tables
+        statistics = comparison[list(plain_names)].rename(plain_names)
+        column = statistics[dim].attrs["long_name"]
+        for index, label in enumerate(statistics[dim].values):
+            groups.append(GroupStatistics(column, label, statistics.isel({dim: index}, drop=True)))
+    return groups
 
 
 def ranking_text(comparison: "xr.Dataset") -> str:
-    """In percent: for all the points, and then for each group."""
-    groups = list(statistics_by_group(comparison).items())
-    tables = [
-        f"{column} = {label}\n{_table(statistics)}" for (column, label), statistics in groups[:_MOST_PRINTED]
-    ]
-    more = [f"There are {len(groups) - len(tables):,} more groups, which -o writes."] * (
-        len(groups) > len(tables)
-    )
-    return "\n\n".join([_table(comparison), *tables, *more])
+    """The statistics in percent: for all the points, and then for each group."""
+    groups = statistics_by_group(comparison)
+    paragraphs = [_table(comparison)]
+    for group in groups[:_MOST_PRINTED]:
+        paragraphs.append(f"{group.column} = {group.label}\n{_table(group.statistics)}")
+    if len(groups) > _MOST_PRINTED:
+        paragraphs.append(f"There are {len(groups) - _MOST_PRINTED:,} more groups, which -o writes.")
+    return "\n\n".join(paragraphs)
 
 
 def _table(statistics: "xr.Dataset") -> str:
@@ -56,7 +67,7 @@ def _table(statistics: "xr.Dataset") -> str:
     def cell(variable: str, value: float) -> str:
         if variable.startswith("count"):
             return f"{value:d}"
-        style = "+.1f" if variable.startswith("bias") else ".1f" if variable.startswith("mad") else ".0f"
+        style = _STYLES.get(variable.removesuffix("_in_range"), ".0f")
         return "-" if np.isnan(value) else percent(value, style)
 
     lines = ["method".ljust(width) + "".join(title.rjust(10) for title in columns.values())]

@@ -1,12 +1,11 @@
 """A fit as a method, and the text file that holds it."""
 
 import json
-import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple, SupportsIndex
 
 from fastboil.declarations.flow import Flow
 from fastboil.declarations.limits import broken_where
@@ -26,6 +25,7 @@ FIT_FORMAT = "fastboil fit"
 FIT_VERSION = 2  # which added the predictions under [[check]]
 MULTIPLIER = "multiplier"
 RANGED = ("T_sat", "G", "x", "q", "dT", "inclination", "length", *(quantity.name for quantity in GEOMETRY))
+_LARGEST_NUMBER = 1e300  # TOML's integers may be too large for a float
 _NAME = re.compile(r"\w[\w-]{0,79}")
 _MIXTURES = {"off": Mixture.NONE, "Thome": Mixture.THOME, "Silver-Bell-Ghaly": Mixture.SILVER_BELL_GHALY}
 _MIXTURES |= {"Shah": Mixture.SHAH, "in the fit": Mixture.INCLUDED}
@@ -45,7 +45,7 @@ class Scaled:
     base: Method
     settled: Mapping[str, float]
 
-    def __call__(self, flow: Flow, sat: Saturation, tube: Any, **constants: Value) -> Value:
+    def __call__(self, flow: Flow, sat: Saturation, tube: Tube, **constants: Value) -> Value:
         constants |= self.settled
         return constants.pop(MULTIPLIER, 1.0) * self.base.formula(flow, sat, tube, **constants)
 
@@ -97,11 +97,10 @@ class Fit(Method):
     def __str__(self) -> str:
         lines = [f"{self.name}: {self.summary}"]
         for name, value in self.values.items():
-            interval = (
-                " (95 % interval {:.4g} to {:.4g})".format(*self.intervals[name])
-                if name in self.intervals
-                else ""
-            )
+            interval = ""
+            if name in self.intervals:
+                low, high = self.intervals[name]
+                interval = f" (95 % interval {low:.4g} to {high:.4g})"
             lines.append(f"  {name} = {value:.4g}{interval}")
         for prefix, title in (("before_", "before"), ("", "fitted"), ("cv_", "cross-validated")):
             if all(prefix + name in self.statistics for name in MEANINGS):
@@ -114,11 +113,13 @@ class Fit(Method):
         values = ", ".join(f"{name}={value:.4g}" for name, value in self.values.items())
         return f"<Fit {self.name}: {values}>"
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
+    def __reduce_ex__(
+        self, protocol: SupportsIndex
+    ) -> tuple[Callable[[Method, str], "Fit"], tuple[Method, str]]:
         return make_fit, (self.base, self._record)
 
 
-def check_name(name: Any) -> str:
+def check_name(name: object) -> str:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise InputError(f"A fit's name is up to 80 letters, digits, _ and -; got {name!r:.100}.")
     return name
@@ -131,7 +132,7 @@ def tube_kind(tube: Tube) -> str:
 
 
 def _data_range(base: Method, name: str, low: float, high: float) -> Range:
-    def public_value(flow: Flow, sat: Saturation, tube: Any) -> Value:
+    def public_value(flow: Flow, sat: Saturation, tube: Tube) -> Value:
         """Ranges are checked on the method's own basis, and the data are on the public one."""
         if name in ("G", "x", "q", "dT"):
             _, perimeter, area = base.basis.scales(tube)
@@ -157,7 +158,8 @@ def make_fit(base: Method, record: str) -> Fit:
         valid[", ".join(fluids)] = broken_where(lambda _, sat: sat.fluid.name not in fluids)
     settled = saved["fixed"] | saved["values"]
     count = saved["statistics"].get("count")
-    summary = f"{base.name} fitted to {f'{count:g} points of ' if count else ''}{saved['source']}."
+    data = f"{count:g} points of {saved['source']}" if count else saved["source"]
+    summary = f"{base.name} fitted to {data}."
     changes: dict[str, Any] = {
         "name": f"{base.family}.{saved['name']}",
         "formula": Scaled(base, settled),
@@ -184,12 +186,12 @@ def make_fit(base: Method, record: str) -> Fit:
 
 
 def _as_toml(record: Mapping[str, Any]) -> str:
-    def text(value: Any) -> str:  # JSON's strings, numbers and lists are also TOML's
+    def text(value: object) -> str:  # JSON's strings, numbers and lists are also TOML's
         if isinstance(value, dict):
             return f"{{{', '.join(line(*item) for item in value.items())}}}"
         return json.dumps(value, ensure_ascii=False).replace("\\\\", "/").replace("\x7f", " ")
 
-    def line(key: str, value: Any) -> str:
+    def line(key: str, value: object) -> str:
         return f"{key if key.isascii() and key.isidentifier() else json.dumps(key)} = {text(value)}"
 
     checks = record.get("check")
@@ -235,7 +237,7 @@ def load_fit(path: PathLike) -> Fit:
             raise InputError(f'This is not a saved fit, which starts with format = "{FIT_FORMAT}".')
         version = saved.pop("version", None)
         if type(version) is not int or not 1 <= version <= FIT_VERSION:
-            advice = " Upgrade fastboil." * (type(version) is int and version > FIT_VERSION)
+            advice = " Upgrade fastboil." if type(version) is int and version > FIT_VERSION else ""
             raise InputError(
                 f"This fastboil reads fits up to version {FIT_VERSION}, not {version!r}.{advice}"
             )
@@ -257,17 +259,19 @@ def load_fit(path: PathLike) -> Fit:
     return loaded
 
 
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+def _is_number(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return False
+    return abs(value) < _LARGEST_NUMBER
 
 
-def _is_interval(value: Any) -> bool:
+def _is_interval(value: object) -> bool:
     return (
         isinstance(value, list) and len(value) == 2 and all(map(_is_number, value)) and value[0] <= value[1]
     )
 
 
-def _are_names(value: Any) -> bool:
+def _are_names(value: object) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(name, str) for name in value)
 
 
@@ -279,33 +283,56 @@ def _are_checks(value: Any) -> bool:
         return False
 
 
+class _Expected(NamedTuple):
+    """What a key of a saved fit must hold."""
+
+    accepts: Callable[[object], bool]
+    description: str
+
+
+def _table_of(accepts: Callable[[object], bool], description: str) -> _Expected:
+    return _Expected(
+        lambda table: isinstance(table, dict) and all(map(accepts, table.values())),
+        f"a table of {description}",
+    )
+
+
+def _one_of(*choices: str) -> _Expected:
+    return _Expected(lambda value: value in choices, " or ".join(map(repr, choices)))
+
+
 def _checked(saved: dict[str, Any]) -> dict[str, Any]:
-    def table_of(test: Any) -> Any:
-        return lambda table: isinstance(table, dict) and all(map(test, table.values()))
-
-    def one_of(*choices: str) -> Any:
-        return (lambda value: value in choices), " or ".join(map(repr, choices))
-
-    text = (lambda value: isinstance(value, str), "text")
-    numbers = (table_of(_is_number), "a table of finite numbers")
-    intervals = (table_of(_is_interval), "a table of [low, high]")
+    """The keys of a file in their usual order, or an error that names the first wrong one."""
+    text = _Expected(lambda value: isinstance(value, str), "text")
+    names = _Expected(_are_names, "a list of names")
+    numbers = _table_of(_is_number, "finite numbers")
+    intervals = _table_of(_is_interval, "[low, high]")
     expected = {
-        **dict.fromkeys(["name", "method", "source", "fastboil_version"], text),
-        **dict.fromkeys(["fluids", "tubes"], (_are_names, "a list of names")),
-        "orientation": one_of(*ORIENTATIONS),
-        "mixture_correction": one_of("authors", *_MIXTURES),
-        **{"values": numbers, "intervals": intervals, "fixed": numbers, "valid": intervals},
+        "name": text,
+        "method": text,
+        "source": text,
+        "fastboil_version": text,
+        "fluids": names,
+        "tubes": names,
+        "orientation": _one_of(*ORIENTATIONS),
+        "mixture_correction": _one_of("authors", *_MIXTURES),
+        "values": numbers,
+        "intervals": intervals,
+        "fixed": numbers,
+        "valid": intervals,
         "statistics": numbers,
     }
     if "check" in saved:
-        expected["check"] = (_are_checks, "the tables that fastboil wrote")
+        expected["check"] = _Expected(_are_checks, "the tables that fastboil wrote")
     record = saved | {key: saved.get(key, {}) for key in ("intervals", "fixed", "statistics")}
     for key in record:
         if key not in expected:
             raise InputError(f"There is no key {key!r} in a fit.{suggest(key, expected)}")
-    for key, (test, wanted) in expected.items():
-        if key not in record or not test(record[key]):
-            raise InputError(f"{key} {f'must be {wanted}' if key in record else 'is missing'}.")
+    for key, rule in expected.items():
+        if key not in record:
+            raise InputError(f"{key} is missing.")
+        if not rule.accepts(record[key]):
+            raise InputError(f"{key} must be {rule.description}.")
     for name in record["valid"]:
         if name not in RANGED:
             raise InputError(f"valid has a range for {name!r}, which is not an input.{suggest(name, RANGED)}")

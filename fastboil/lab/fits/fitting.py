@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fastboil.evaluation.arguments import MethodLike, MixtureCorrection, Number,
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.evaluation.selection import one_method, select_methods
 from fastboil.fluids import FluidLike
-from fastboil.lab.comparing.comparison import given_inputs, measured_variable
+from fastboil.lab.comparing.comparison import as_list, given_inputs, measured_variable
 from fastboil.lab.comparing.scores import scores
 from fastboil.lab.fits.drift import sample_predictions
 from fastboil.lab.fits.fitted import MULTIPLIER, RANGED, Fit, Scaled, check_name, make_fit, tube_kind
@@ -33,7 +33,21 @@ _SEED = 0
 _FAILED = 30.0  # the residual of a point at which trial constants give no value
 _SEPARABLE = 1e-6  # the smallest singular value of the scaled Jacobian that tells constants apart
 
+_NO_EFFECT = 1e-12  # a constant whose column of the Jacobian is shorter than this changes nothing
+_NEAR_ZERO = 1e-3  # a starting value below this says nothing of the constant's scale
+_SOLVER_TOLERANCE = 1e-12
+_MOST_EVALUATIONS = 300
+_SPARE_POINTS = 2  # beyond one for each constant, so that a fit without any one point still has a residual
+_UPPER_QUANTILE = 0.975  # of a two-sided 95 % interval
+
 Residuals = Callable[[np.ndarray], np.ndarray]
+
+
+class _FittedConstants(NamedTuple):
+    values: dict[str, float]
+    intervals: dict[str, list[float]]  # the two ends, at 95 %
+    errors: np.ndarray  # the logarithm of predicted / measured, at each point that is used
+    held_out_errors: np.ndarray  # the same, under a fit that left the point out
 
 
 @suggests_keywords
@@ -96,28 +110,14 @@ def fit(
         It serves wherever a method does, and is in range where the data were.
     """
     arguments = dict(locals())
-    if isinstance(method, list | tuple) or (isinstance(method, str) and method in VARIABLE_OF_FAMILY):
-        raise InputError(f"Fit one method at a time, not {method!r:.80}. To rank several, use compare.")
-    base = one_method(method)
-    if isinstance(base, Fit):
-        raise InputError(f"{base.name} is a fit already. Fit {base.base.name} to the new data instead.")
-    if base.variable == "regime":
-        raise InputError(
-            f"{base.name} gives a flow pattern, which cannot be fitted. Use compare to score it."
-        )
+    base = _method_to_fit(method)
     name = check_name(f"{base.name.partition('.')[2]}_fit" if name is None else name)
     if name == base.name.partition(".")[2]:
         name += "_fit"
     inputs = given_inputs(arguments, [base], "data", "method", "constants", "name", "group", "only")
     points = Measurements(data, measured_variable([base]), only, inputs)
     select_methods([base], [row_group.tube for row_group in points.row_groups])
-    fixed = points.constants([base])
-    if foreign := [name for name in fixed if name not in base.constants]:
-        raise InputError(
-            f"A fit cannot keep {foreign[0]}, which is not a constant of {base.name}. Leave it out."
-        )
-    if varied := [name for name, value in fixed.items() if np.ndim(value)]:
-        raise InputError(f"A fit keeps one value of {varied[0]}. Give one number.")
+    fixed = _fixed_constants(base, points)
     start = _starting_values(base, constants, fixed, points)
     trial = replace(base, formula=Scaled(base, {}), constants={**base.constants, MULTIPLIER: Constant(1.0)})
 
@@ -131,37 +131,14 @@ def fit(
     orientations = {orientation for row_group in row_groups for orientation in row_group.orientations}
     if len(orientations) > 1:
         raise InputError(f"A fit is for one orientation. {_how_to_choose_orientation(points, used)}")
-    if used.sum() < len(start) + 2:
-        raise InputError(f"Fitting {joined(start)} takes {len(start) + 2} points or more, not {used.sum()}.")
-
-    def as_values(parameters: np.ndarray) -> dict[str, float]:
-        """The multiplier is fitted as its logarithm, so that it and its interval stay positive."""
-        return {n: float(np.exp(p) if n == MULTIPLIER else p) for n, p in zip(start, parameters, strict=True)}
-
-    def residuals(parameters: np.ndarray) -> np.ndarray:
-        with np.errstate(all="ignore"):
-            predicted = points.predict(trial, fixed | as_values(parameters)).values
-            return np.log(predicted[used] / points.measured[used])
-
-    guess = np.array([np.log(value) if n == MULTIPLIER else value for n, value in start.items()])
-    best, jacobian = _solve(residuals, guess, slice(None))
-    errors = residuals(best)
-    if not np.isfinite(errors).all():
-        raise InputError(
-            f"The fit of {', '.join(start)} ends where {base.name} has no value. Try other starting values."
-        )
-    _require_separable(jacobian, list(start), base)
-    folds = _folds(points.labels(group)[used] if group else None, errors.size)
-    refits, held_out = _cross_validate(residuals, best, folds)
-    margin = _jackknife_margin(refits) if group else _linear_margin(errors, jacobian)
-    values, lows, highs = as_values(best), as_values(best - margin), as_values(best + margin)
-    if vague := [n for n in values if lows[n] <= 0 <= highs[n]]:
-        warn(f"The data hardly determine {joined(vague)}: the confidence interval includes zero.")
+    fitted = _least_squares(points, trial, fixed, start, group)
 
     before = points.predict(base, fixed).values[used] / points.measured[used] - 1
-    stages = {"": np.expm1(errors), "cv_": np.expm1(held_out), "before_": before}
-    statistics = {prefix + key: v for prefix, found in stages.items() for key, v in scores(found).items()}
-    record: dict[str, Any] = {
+    deviations = {"": np.expm1(fitted.errors), "cv_": np.expm1(fitted.held_out_errors), "before_": before}
+    statistics: dict[str, float] = {}
+    for prefix, deviation in deviations.items():
+        statistics |= {prefix + key: value for key, value in scores(deviation).items()}
+    record: dict[str, object] = {
         "name": name,
         "method": base.name,
         "source": points.table.source,
@@ -170,14 +147,78 @@ def fit(
         "tubes": sorted({tube_kind(row_group.tube) for row_group in row_groups}),
         "orientation": orientations.pop(),
         "mixture_correction": _mixture_setting(base, points.options.mixture_correction, row_groups),
-        "values": values,
-        "intervals": {n: [lows[n], highs[n]] for n in values},
+        "values": fitted.values,
+        "intervals": fitted.intervals,
         "fixed": fixed,
-        "valid": _range_of_data(points, points.predict(trial, fixed | values).values, used),
+        "valid": _range_of_data(points, points.predict(trial, fixed | fitted.values).values, used),
         "statistics": {key: round(value, 6) for key, value in statistics.items() if np.isfinite(value)},
     }
     record["check"] = sample_predictions(make_fit(base, json.dumps(record)), row_groups, used)
     return replace(make_fit(base, json.dumps(record)), report=points.report)
+
+
+def _method_to_fit(method: MethodLike) -> Method:
+    if isinstance(method, list | tuple) or (isinstance(method, str) and method in VARIABLE_OF_FAMILY):
+        raise InputError(f"Fit one method at a time, not {method!r:.80}. To rank several, use compare.")
+    base = one_method(method)
+    if isinstance(base, Fit):
+        raise InputError(f"{base.name} is a fit already. Fit {base.base.name} to the new data instead.")
+    if base.variable == "regime":
+        raise InputError(
+            f"{base.name} gives a flow pattern, which cannot be fitted. Use compare to score it."
+        )
+    return base
+
+
+def _fixed_constants(base: Method, points: Measurements) -> dict[str, float]:
+    """The constants that were given as arguments, and so are not fitted."""
+    given = points.constants([base])
+    if foreign := [name for name in given if name not in base.constants]:
+        raise InputError(
+            f"A fit cannot keep {foreign[0]}, which is not a constant of {base.name}. Leave it out."
+        )
+    if varied := [name for name, value in given.items() if np.ndim(value)]:
+        raise InputError(f"A fit keeps one value of {varied[0]}. Give one number.")
+    return {name: float(value) for name, value in given.items()}
+
+
+def _least_squares(
+    points: Measurements, trial: Method, fixed: dict[str, float], start: dict[str, float], group: str | None
+) -> _FittedConstants:
+    """Fit the constants of `trial` that have a `start`, on the points that are usable."""
+    used = points.causes == ""
+    fewest = len(start) + _SPARE_POINTS
+    if used.sum() < fewest:
+        raise InputError(f"Fitting {' and '.join(start)} takes {fewest} points or more, not {used.sum()}.")
+
+    def as_values(parameters: np.ndarray) -> dict[str, float]:
+        """The multiplier is fitted as its logarithm, so that it and its interval stay positive."""
+        return {
+            name: float(np.exp(parameter) if name == MULTIPLIER else parameter)
+            for name, parameter in zip(start, parameters, strict=True)
+        }
+
+    def residuals(parameters: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            predicted = points.predict(trial, fixed | as_values(parameters)).values
+            return np.log(predicted[used] / points.measured[used])
+
+    guess = np.array([np.log(value) if name == MULTIPLIER else value for name, value in start.items()])
+    best, jacobian = _solve(residuals, guess, slice(None))
+    errors = residuals(best)
+    if not np.isfinite(errors).all():
+        raise InputError(
+            f"The fit of {', '.join(start)} ends where {trial.name} has no value. Try other starting values."
+        )
+    _require_separable(jacobian, list(start), trial)
+    folds = _folds(points.labels(group)[used] if group else None, errors.size)
+    refits, held_out = _cross_validate(residuals, best, folds)
+    margin = _jackknife_margin(refits) if group else _linear_margin(errors, jacobian)
+    lows, highs = as_values(best - margin), as_values(best + margin)
+    if vague := [name for name in start if lows[name] <= 0 <= highs[name]]:
+        warn(f"The data hardly determine {' and '.join(vague)}: the confidence interval includes zero.")
+    intervals = {name: [lows[name], highs[name]] for name in start}
+    return _FittedConstants(as_values(best), intervals, errors, held_out)
 
 
 def _how_to_choose_orientation(points: Measurements, used: np.ndarray) -> str:
@@ -201,9 +242,9 @@ def _mixture_setting(base: Method, option: str, row_groups: list[RowGroup]) -> s
 
 
 def _starting_values(
-    base: Method, wanted: Any, fixed: Mapping[str, float], points: Measurements
+    base: Method, wanted: object, fixed: Mapping[str, float], points: Measurements
 ) -> dict[str, float]:
-    names = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    names = as_list(wanted)
     known = [MULTIPLIER, *base.constants]
     if not names:
         raise InputError(f"Name a constant to fit: {', '.join(known)}.")
@@ -238,16 +279,25 @@ def _published(base: Method, name: str, points: Measurements) -> float:
     return 1.0
 
 
-def _solve(residuals: Residuals, guess: np.ndarray, rows: Any) -> tuple[np.ndarray, np.ndarray]:
+def _solve(
+    residuals: Residuals, guess: np.ndarray, rows: np.ndarray | slice
+) -> tuple[np.ndarray, np.ndarray]:
     from scipy.optimize import least_squares
 
     def finite(parameters: np.ndarray) -> np.ndarray:
         return np.nan_to_num(residuals(parameters)[rows], nan=_FAILED, posinf=_FAILED, neginf=-_FAILED)
 
     # The step is wide enough to stand clear of the tolerance of a q–dT solve within the method.
-    scale = np.where(abs(guess) > 1e-3, abs(guess), 1.0)
+    scale = np.where(abs(guess) > _NEAR_ZERO, abs(guess), 1.0)
     found = least_squares(
-        finite, guess, "3-point", x_scale=scale, xtol=1e-12, ftol=1e-12, gtol=1e-12, max_nfev=300
+        finite,
+        guess,
+        "3-point",
+        x_scale=scale,
+        xtol=_SOLVER_TOLERANCE,
+        ftol=_SOLVER_TOLERANCE,
+        gtol=_SOLVER_TOLERANCE,
+        max_nfev=_MOST_EVALUATIONS,
     )
     if not found.success:
         raise InputError("The fit does not converge. Fit fewer constants, or give starting values.")
@@ -256,7 +306,7 @@ def _solve(residuals: Residuals, guess: np.ndarray, rows: Any) -> tuple[np.ndarr
 
 def _require_separable(jacobian: np.ndarray, names: list[str], base: Method) -> None:
     lengths = np.linalg.norm(jacobian, axis=0)
-    if idle := [name for name, length in zip(names, lengths, strict=True) if length < 1e-12]:
+    if idle := [name for name, length in zip(names, lengths, strict=True) if length < _NO_EFFECT]:
         raise InputError(
             f"{joined(idle)} has no effect on {base.name} at these points, near the value reached. "
             "Fit a multiplier, or give another starting value."
@@ -286,21 +336,21 @@ def _cross_validate(
     return np.array(refits), held_out
 
 
-def _student(freedom: int) -> float:
+def _student_t(freedom: int) -> float:
     from scipy.special import stdtrit
 
-    return float(stdtrit(freedom, 0.975))
+    return float(stdtrit(freedom, _UPPER_QUANTILE))
 
 
 def _linear_margin(errors: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
     freedom = errors.size - jacobian.shape[1]
     covariance = errors @ errors / freedom * np.linalg.inv(jacobian.T @ jacobian)
-    return _student(freedom) * np.sqrt(np.diag(covariance))
+    return _student_t(freedom) * np.sqrt(np.diag(covariance))
 
 
 def _jackknife_margin(refits: np.ndarray) -> np.ndarray:
     freedom = len(refits) - 1
-    return _student(freedom) * np.sqrt(freedom * refits.var(axis=0))
+    return _student_t(freedom) * np.sqrt(freedom * refits.var(axis=0))
 
 
 def _range_of_data(points: Measurements, fitted: np.ndarray, used: np.ndarray) -> dict[str, list[float]]:
@@ -311,10 +361,10 @@ def _range_of_data(points: Measurements, fitted: np.ndarray, used: np.ndarray) -
             with np.errstate(all="ignore"):
                 numbers["T_sat"] = row_group.fluid.state(numbers).T_sat
         for name, values in numbers.items():
-            if (
-                name in seen
-                and (kept := np.broadcast_to(values, row_group.rows.shape)[used[row_group.rows]]).size
-            ):
+            if name not in seen:
+                continue
+            kept = np.broadcast_to(values, row_group.rows.shape)[used[row_group.rows]]
+            if kept.size:
                 seen[name] += [float(kept.min()), float(kept.max())]
     if seen["q"] and seen["dT"]:  # each covers only some of the rows
         if points.variable == "h":

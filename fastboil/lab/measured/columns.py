@@ -34,6 +34,7 @@ SPARE = tuple(dict.fromkeys([*RAW, *ROW_CONSTANTS, *PROPERTY_COLUMNS, *_RARE_FIE
 """Columns that a job may well not need, so that a fault in one counts only where it is used."""
 _END_STATES = {quantity.name: quantity for quantity in END_STATES}
 _MOST_VALUES = 20  # of a column, in a message
+_SAME_VALUE = 1e-4  # an argument within this fraction of its column does not contradict it
 INPUT_COLUMNS = tuple(dict.fromkeys([*CONDITION_NAMES, *FIELDS, *SPARE]))
 
 
@@ -66,22 +67,27 @@ def _lacks(variable: str, known: Collection[str], has_curve: bool) -> Iterator[s
             yield "Give T_sat or p_sat, as a column or as an argument."
 
 
-def _molar_mass(given: Mapping[str, Any]) -> float | None:
+def _molar_mass(given: Mapping[str, object]) -> float | None:
     """The argument M, for columns whose units count moles."""
     mass = to_si(given["M"], QUANTITIES["M"]) if "M" in given else None
     return mass if isinstance(mass, float) else None
 
 
-def read_measured(data: Any, variable: str, given: dict[str, Any], has_curve: bool) -> Table:
+def read_measured(data: DataLike, variable: str, given: dict[str, Any], has_curve: bool) -> Table:
     """The table. The options for reading it are taken out of `given`, the job's other arguments."""
     reading = {name: given.pop(name) for name in READING_OPTIONS if name in given}
-    rows, is_text = _as_rows(data), variable == "regime"
+    rows = _as_rows(data)
     require_same_index({"the data": rows} | given)
-    wanted = [name for name in INPUT_COLUMNS if name not in SPARE] + [variable] * (not is_text)
+    wanted = [name for name in INPUT_COLUMNS if name not in SPARE]
+    labels = list(LABELS)
+    if variable == "regime":
+        labels.append(variable)
+    else:
+        wanted.append(variable)
     table = read_table(
         rows,
         map(column_quantity, wanted),
-        text=LABELS + (variable,) * is_text,
+        text=labels,
         aliases=RAW_HEADERS | END_HEADERS,
         spare=[*map(column_quantity, SPARE), *(END_STATES if variable == "q_chf" else ())],
         needs=lambda found: _lacks(variable, found | given.keys() - {variable}, has_curve),
@@ -106,7 +112,7 @@ def _folded(label: str) -> str:
     return plain_characters(label).casefold()
 
 
-def chosen_rows(table: Table, only: Mapping[str, Any]) -> np.ndarray:
+def chosen_rows(table: Table, only: Mapping[str, object]) -> np.ndarray:
     """A mask of the rows in which each column of `only` has one of its values."""
     if not isinstance(only, Mapping):
         raise InputError(f"only must map a column to its values, as in {{'tube': 'plain'}}, not {only!r}.")
@@ -142,7 +148,7 @@ def given_twice(table: Table, name: str) -> InputError:
     )
 
 
-def filled_column(table: Table, chosen: np.ndarray, name: str, argument: Any) -> np.ndarray | None:
+def filled_column(table: Table, chosen: np.ndarray, name: str, argument: object) -> np.ndarray | None:
     """The chosen rows of a column, with the argument in its blanks."""
     column, quantity = table.values.get(name), column_quantity(name)
     if argument is not None:
@@ -150,7 +156,7 @@ def filled_column(table: Table, chosen: np.ndarray, name: str, argument: Any) ->
         if values.shape not in ((), (1,), chosen.shape):
             raise InputError(f"{name} must be one value, or one for each of the {len(table)} rows.")
         values = np.broadcast_to(values, chosen.shape)
-        if column is not None and (abs(column - values) > 1e-4 * abs(values))[chosen].any():
+        if column is not None and (abs(column - values) > _SAME_VALUE * abs(values))[chosen].any():
             raise given_twice(table, name)
         column = values if column is None else np.where(np.isnan(column), values, column)
     if column is None or np.isnan(column := column[chosen]).all():

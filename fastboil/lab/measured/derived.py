@@ -20,16 +20,25 @@ RAW = {
         QUANTITIES["length"],
     )
 }
+
+
+def _velocity_headers(letters: str, phase_words: list[str]) -> list[str]:
+    """The usual headers of one phase's superficial velocity, such as 'u sl', 'v ls' and 'j l'."""
+    headers = []
+    for letter in letters:
+        for symbol in "uvj":
+            headers += [f"{symbol} s{letter}", f"{symbol} {letter}s"]
+    headers += [f"j {letter}" for letter in letters]
+    for word in phase_words:
+        headers += [f"superficial {word} velocity", f"{word} superficial velocity"]
+    return headers
+
+
 RAW_HEADERS = {
     "m_refrigerant": [*aliases("m_refrigerant"), "m", "m dot", "mass flow", "mass flow rate", "flow rate"],
     "dp": ["delta p", "dp f", "dp fric", "dp friction", "frictional pressure drop"],
-} | {
-    name: [
-        f"{symbol} {form.format(letter)}" for letter in letters for symbol in "uvj" for form in ("s{}", "{}s")
-    ]
-    + [f"j {letter}" for letter in letters]
-    + [form.format(word) for word in words for form in ("superficial {} velocity", "{} superficial velocity")]
-    for name, letters, words in (("j_l", "lf", ["liquid"]), ("j_v", "gv", ["gas", "vapour", "vapor"]))
+    "j_l": _velocity_headers("lf", ["liquid"]),
+    "j_v": _velocity_headers("gv", ["gas", "vapour", "vapor"]),
 }
 # For each quantity, its ways in order of preference: what each takes, and how the report puts it.
 WAYS: dict[str, dict[tuple[str, ...], str]] = {
@@ -51,9 +60,9 @@ def way_to(name: str, known: Collection[str]) -> tuple[str, ...]:
 
 
 def derived_result(variable: str, columns: Mapping[str, np.ndarray]) -> np.ndarray:
-    above, below = way_to(variable, columns)
+    numerator, denominator = way_to(variable, columns)
     with np.errstate(all="ignore"):
-        return columns[above] / columns[below]
+        return columns[numerator] / columns[denominator]
 
 
 def derived_flow(numbers: Mapping[str, np.ndarray], fluid: Fluid, tube: Tube) -> dict[str, np.ndarray]:

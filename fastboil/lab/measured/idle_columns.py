@@ -1,8 +1,7 @@
 """Columns of measurements that were read, or look as if they would be, but change no prediction."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -13,14 +12,13 @@ from fastboil.lab.measured.columns import FIELDS, PROPERTY_COLUMNS, ROW_CONSTANT
 from fastboil.lab.measured.derived import RAW
 from fastboil.lab.measured.inlet import END_STATES
 from fastboil.lab.measured.measurements import Measurements
+from fastboil.lab.measured.row_group import Constants
 from fastboil.tabular.headers import split_brackets
 
 _OF_THE_WALL = ("D_outer", "wall_thickness", "roughness")  # which say nothing of the kind of tube
 
 
-def name_idle_columns(
-    points: Measurements, methods: Collection[Method], constants: Mapping[str, Any]
-) -> None:
+def name_idle_columns(points: Measurements, methods: Collection[Method], constants: Constants) -> None:
     """Warn where such a column contradicts what was assumed. Name the others in the report."""
     _warn_of_dropped(points, methods)
     fields = [name for name in FIELDS if name != "D" and _is_stated(points, name)]
@@ -32,11 +30,11 @@ def name_idle_columns(
             f"{' or '.join(foreign)}. If it is of another kind, name the kind as tube. If not, leave the "
             f"column unread: columns={{{foreign[0]!r}: None}} (--column {foreign[0]}=)."
         )
-    felt = _felt_inputs(points, methods, constants)
+    with_effect = _inputs_with_effect(points, methods, constants)
     if "D" not in points.columns:  # it then follows from these
-        felt |= {"D_outer", "wall_thickness"}
+        with_effect |= {"D_outer", "wall_thickness"}
     optional = [*fields, *(name for name in ROW_CONSTANTS if name in points.table.values)]
-    if idle := [repr(points.table.headers[name]) for name in optional if name not in felt]:
+    if idle := [repr(points.table.headers[name]) for name in optional if name not in with_effect]:
         points.notes.append(f"These columns have no effect on the chosen methods: {', '.join(idle)}.")
     _warn_of_constants(points, methods, constants)
 
@@ -50,7 +48,7 @@ def _is_stated(points: Measurements, field: str) -> bool:
 
 
 def _warn_of_dropped(points: Measurements, methods: Iterable[Method]) -> None:
-    """Of the columns that could not be read, unless something else serves, or nothing would use them."""
+    """Warn of the columns that could not be read, unless another serves or nothing would use them."""
     unneeded = {*points.columns, *RAW, points.variable}  # whatever needs one of RAW is refused by name
     if not unneeded.isdisjoint(STATE_NAMES):
         unneeded.update(STATE_NAMES)
@@ -61,17 +59,20 @@ def _warn_of_dropped(points: Measurements, methods: Iterable[Method]) -> None:
     points.table.warn_of_dropped(unneeded)
 
 
-def _felt_inputs(points: Measurements, methods: Iterable[Method], constants: Mapping[str, Any]) -> set[str]:
-    felt: set[str] = set()
+def _inputs_with_effect(points: Measurements, methods: Iterable[Method], constants: Constants) -> set[str]:
+    with_effect: set[str] = set()
     for method in methods:
         for group in points.row_groups:
             with suppress(NotApplicable):
-                felt |= group.model(method, constants)[0].responds_to
-    return felt
+                with_effect |= group.model(method, constants)[0].responds_to
+    return with_effect
 
 
 def _warn_of_constants(points: Measurements, methods: Iterable[Method], given: Collection[str]) -> None:
-    """Such a column is not read, since names such as `n` and `row` have other meanings too."""
+    """Warn of a column that is named after a method's constant.
+
+    Such a column is not read, since names such as `n` and `row` have other meanings too.
+    """
     owners = {name: method.name for method in methods for name in method.constants}
     for header in points.table.ignored:
         name = split_brackets(header)[0]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from fastboil.lab.measured.columns import (
     PROPERTY_COLUMNS,
     ROW_CONSTANTS,
     SPARE,
+    DataLike,
     chosen_rows,
     column_quantity,
     filled_column,
@@ -29,8 +30,8 @@ from fastboil.lab.measured.derived import WAYS, derived_flow, derived_result, wa
 from fastboil.lab.measured.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling, may_be_a_mean
 from fastboil.lab.measured.patterns import pattern_codes
 from fastboil.lab.measured.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
-from fastboil.lab.measured.row_group import RowGroup
-from fastboil.lab.measured.row_tubes import read_choice, tube_of_rows
+from fastboil.lab.measured.row_group import Constants, RowGroup
+from fastboil.lab.measured.row_tubes import TubeChoice, read_choice, tube_of_rows
 from fastboil.quantities import QUANTITIES
 from fastboil.tabular.matching import MOST_HEADERS
 from fastboil.tabular.table import describe_lines
@@ -38,10 +39,8 @@ from fastboil.tubes import Tube
 from fastboil.units.conversion import to_si
 from fastboil.wording import counted, counted_among, listed
 
-_WITHOUT_QUALITY = (
-    "q_chf",
-    "x_dryout",
-)  # results of a whole tube, which a test's outlet quality does not fix
+# These are results of a whole tube, which a test's outlet quality does not fix.
+_WITHOUT_QUALITY = ("q_chf", "x_dryout")
 MOST_FLUIDS = 100  # in one table, since each may take seconds to tabulate
 _MOST_CAUSES = 8  # in a message
 _SUSPECT_RATIO = 10  # between measured and predicted; published methods miss by less
@@ -49,17 +48,36 @@ _SUSPECT_FLUX = 200  # W/m², below which a whole table is more likely in kW/m²
 _STATE_TOLERANCE = 0.5  # K, between T_sat and the bubble point at p_sat
 
 
+class RefusedRows(NamedTuple):
+    """Rows on which a method cannot run, and why."""
+
+    rows: np.ndarray
+    cause: str
+
+
+class _GroupKey(NamedTuple):
+    """What rows must have in common to run as one model."""
+
+    fluid: str
+    tube: str
+    surface: str
+    orientation: str
+    blanks: bytes  # which of the numeric columns are blank
+
+
 @dataclass(frozen=True)
 class PredictedRows:
     values: np.ndarray
     flags: np.ndarray
-    refusals: list[tuple[np.ndarray, str]]  # rows on which the method cannot run, and why
+    refusals: list[RefusedRows]
 
 
 class Measurements:
     """A table of measured `variable`, completed by `inputs`. A row that cannot be used keeps its cause."""
 
-    def __init__(self, data: Any, variable: str, only: Mapping[str, Any] | None, inputs: Mapping[str, Any]):
+    def __init__(
+        self, data: DataLike, variable: str, only: Mapping[str, object] | None, inputs: Mapping[str, Any]
+    ):
         given = dict(inputs)
         fluid, self._by_properties = take_fluid(given)
         self.table = read_measured(data, variable, given, has_curve=not self._by_properties)
@@ -104,7 +122,8 @@ class Measurements:
         return self.table.labels(column)[self._chosen]
 
     def _note(self, sentence: str) -> None:
-        self.notes += [sentence] * (sentence not in self.notes)
+        if sentence not in self.notes:
+            self.notes.append(sentence)
 
     def _note_derived(self, name: str, way: tuple[str, ...]) -> None:
         self.used.update(way)
@@ -154,46 +173,56 @@ class Measurements:
             rows[~np.isnan(values) & ~quantity.possible(values)], f"{name} must be {quantity.allowed}"
         )
 
-    def _row_groups(self, default: Fluid | None, tube: Any) -> Iterator[RowGroup]:
+    def _rows_by_key(self) -> dict[_GroupKey, list[int]]:
         blank = np.full(len(self.table), "", dtype=object)
-        texts = [self.table.values.get(name, blank)[self._chosen] for name in LABELS]
-        if default is None and not self._by_properties and len(set(texts[0])) > MOST_FLUIDS:
+        labels = {name: self.table.values.get(name, blank)[self._chosen] for name in LABELS}
+        # The zeros give every row an entry, even if there is no numeric column.
+        is_blank = np.isnan([np.zeros(len(self)), *self.columns.values()]).T
+        groups = defaultdict(list)
+        for row, key in enumerate(zip(*labels.values(), map(bytes, is_blank), strict=True)):
+            groups[key].append(row)
+        return {_GroupKey(*key): rows for key, rows in groups.items()}
+
+    def _row_groups(
+        self, given_fluid: Fluid | None, given_tube: TubeChoice | dict[str, TubeChoice] | None
+    ) -> Iterator[RowGroup]:
+        rows_by_key = self._rows_by_key()
+        fluid_count = len({key.fluid for key in rows_by_key})
+        if given_fluid is None and not self._by_properties and fluid_count > MOST_FLUIDS:
             raise InputError(
-                f"{self.table.source} names {len(set(texts[0])):,} fluids, more than the limit of "
+                f"{self.table.source} names {fluid_count:,} fluids, more than the limit of "
                 f"{MOST_FLUIDS}. Choose some with the option only."
             )
-        present = map(bytes, np.isnan([np.zeros(len(self)), *self.columns.values()]).T)
-        groups = defaultdict(list)
-        for row, key in enumerate(zip(*texts, present, strict=True)):
-            groups[key].append(row)
-        for (fluid_name, label, surface, orientation, _), members in groups.items():
+        for key, members in rows_by_key.items():
             rows = np.array(members)
-            self.fluid_names[rows], self.tube_names[rows] = fluid_name or str(default or ""), label
+            self.fluid_names[rows] = key.fluid or str(given_fluid or "")
+            self.tube_names[rows] = key.tube
             rows = rows[self.causes[rows] == ""]
-            if default and fluid_name and not is_same_fluid(default, fluid_name):
+            if given_fluid and key.fluid and not is_same_fluid(given_fluid, key.fluid):
                 raise given_twice(self.table, "fluid")
-            orientation = orientation.lower() or self.options.orientation
+            orientation = key.orientation.lower() or self.options.orientation
             if self._has_orientation and orientation != self.options.orientation:
                 raise given_twice(self.table, "orientation")
             if not rows.size:
                 continue
+            numbers = {
+                name: column[rows] for name, column in self.columns.items() if not np.isnan(column[rows[0]])
+            }
             try:
-                numbers = {
-                    n: column[rows] for n, column in self.columns.items() if not np.isnan(column[rows[0]])
-                }
-                fluid = default or fluid_of_rows(fluid_name, numbers, self._by_properties)
-                own = tube_of_rows(label, surface or self._surface, tube, numbers)
-                row_group = self._row_group(
-                    rows, fluid, own, numbers, replace(self.options, orientation=orientation)
-                )
+                fluid = given_fluid or fluid_of_rows(key.fluid, numbers, self._by_properties)
+                tube = tube_of_rows(key.tube, key.surface or self._surface, given_tube, numbers)
+                options = replace(self.options, orientation=orientation)
+                row_group = self._row_group(rows, fluid, tube, numbers, options)
             except InputError as error:
                 self.reject(rows, str(error))
                 continue
             self.fluid_names[rows] = row_group.fluid.name
-            self.tube_names[rows] = label or row_group.tube.name or type(row_group.tube).__name__
+            self.tube_names[rows] = key.tube or row_group.tube.name or type(row_group.tube).__name__
             yield row_group
 
-    def _fluid_inputs(self, rows: np.ndarray, fluid: Fluid, numbers: Mapping[str, Any]) -> dict[str, Any]:
+    def _fluid_inputs(
+        self, rows: np.ndarray, fluid: Fluid, numbers: Mapping[str, np.ndarray]
+    ) -> dict[str, np.ndarray]:
         """The one state of a tabulated fluid, or else the properties."""
         states = [name for name in ("p_sat", "T_sat", "T_dew") if name in numbers]
         properties = [name for name in PROPERTY_COLUMNS if name in numbers]
@@ -225,21 +254,25 @@ class Measurements:
         return {state: numbers[state]}
 
     def _row_group(
-        self, rows: np.ndarray, fluid: Fluid, tube: Tube, numbers: Mapping[str, Any], options: Options
+        self, rows: np.ndarray, fluid: Fluid, tube: Tube, numbers: Mapping[str, np.ndarray], options: Options
     ) -> RowGroup:
         if any(np.shape(value) not in ((), rows.shape) for value in tube.numbers.values()):
             raise InputError("a tube's field must be one value; give those that vary as columns")
         for cause, holds in tube.conflicts().items():
             self.reject(rows[np.broadcast_to(holds, rows.shape)], cause)
         of_fluid = self._fluid_inputs(rows, fluid, numbers)
-        left_out = [*STATE_NAMES, *["dT"] * ("q" in numbers)]
-        conditions = {n: numbers[n] for n in CONDITION_NAMES if n in numbers and n not in left_out}
+        conditions = {
+            name: numbers[name] for name in CONDITION_NAMES if name in numbers and name not in STATE_NAMES
+        }
+        if "q" in conditions:
+            conditions.pop("dT", None)
         of_flow = {
             name: values for name, values in numbers.items() if name not in (*STATE_NAMES, *PROPERTY_COLUMNS)
         }
         for name, values in derived_flow(of_flow | of_fluid, fluid, tube).items():
             self._note_derived(name, way_to(name, numbers))
-            self.columns.setdefault(name, np.full(len(self), np.nan))[rows] = conditions[name] = values
+            conditions[name] = values
+            self.columns.setdefault(name, np.full(len(self), np.nan))[rows] = values
         for name in ("G",) if self.variable in _WITHOUT_QUALITY else ("G", "x"):
             if name in self.table.values and name in self.columns and name not in conditions:
                 raise InputError(f"{name} is blank")
@@ -251,7 +284,7 @@ class Measurements:
         return RowGroup(rows, fluid, tube, inputs, constants, options)
 
     def _complete_subcooling(self) -> None:
-        """A method would take the inlet as saturated, whatever the other columns say of it."""
+        """Derive the inlet's subcooling from other columns, or a method would take it to be zero."""
         column = self.columns.get("inlet_subcooling", np.full(len(self), np.nan))
         sources = set()
         for group in self.row_groups:
@@ -287,18 +320,18 @@ class Measurements:
         elif unknown.any():
             self._note("The inlet is taken as saturated, since nothing gives its subcooling.")
 
-    def constants(self, methods: Iterable[Method]) -> dict[str, Any]:
+    def constants(self, methods: Iterable[Method]) -> dict[str, float | np.ndarray]:
         """The remaining arguments, each of which must be a constant of one of the methods."""
         known = {name for method in methods for name in inputs_of(method, self.options)}
         if "inlet_subcooling" in known and self.variable == "q_chf":
             self._complete_subcooling()
         self.used.update(name for name in ROW_CONSTANTS if name in known and name in self.columns)
         if idle := [name for name in self._arguments if name not in self.used]:
-            hint = " Properties serve only a fluid that has no table." * (idle[0] in PROPERTY_COLUMNS)
+            hint = " Properties serve only a fluid that has no table." if idle[0] in PROPERTY_COLUMNS else ""
             raise InputError(
                 f"{idle[0]} is given, and neither the chosen methods nor these data use it.{hint}"
             )
-        values = {}
+        values: dict[str, float | np.ndarray] = {}
         for name, value in self._constants.items():
             if name not in known:
                 raise InputError(f"{name} is not a constant of any method that suits these tubes.")
@@ -311,7 +344,7 @@ class Measurements:
             values[name] = number[self._chosen] if number.ndim else float(number)
         return values
 
-    def predict(self, method: Method, constants: Mapping[str, Any]) -> PredictedRows:
+    def predict(self, method: Method, constants: Constants) -> PredictedRows:
         values = np.full(len(self), np.nan)
         flags = np.full(len(self), Flag.INVALID_INPUT, dtype=np.uint8)
         refusals = []
@@ -322,7 +355,7 @@ class Measurements:
                 values[row_group.rows], flags[row_group.rows] = results[method.variable], results["flags"]
             except NotApplicable as refusal:
                 flags[row_group.rows] = Flag.NOT_APPLICABLE
-                refusals.append((row_group.rows, str(refusal)))
+                refusals.append(RefusedRows(row_group.rows, str(refusal)))
         return PredictedRows(values, flags, refusals)
 
     def reject_unpredicted(self, predictions: list[PredictedRows]) -> None:

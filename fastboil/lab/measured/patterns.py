@@ -35,12 +35,14 @@ _USUAL = {
 _BY_LABEL = {fold(word): regime for regime in Regime for word in (regime.name, *_USUAL.get(regime, ()))}
 
 
-def pattern_codes(labels: np.ndarray, own: Mapping[str, str] | None) -> np.ndarray:
-    """The `Regime` of each label as a float, or NaN. `own` gives the user's labels their usual names."""
+def pattern_codes(labels: np.ndarray, users_names: Mapping[str, str] | None) -> np.ndarray:
+    """The `Regime` of each label as a float, or NaN. `users_names` gives other labels their usual names."""
     known, names = dict(_BY_LABEL), [regime.name.lower() for regime in Regime]
-    if not isinstance(own, Mapping | None):
-        raise InputError(f"patterns must map labels to patterns, as in {{'S': 'slug'}}, not {own!r:.80}.")
-    for label, name in (own or {}).items():
+    if not isinstance(users_names, Mapping | None):
+        raise InputError(
+            f"patterns must map labels to patterns, as in {{'S': 'slug'}}, not {users_names!r:.80}."
+        )
+    for label, name in (users_names or {}).items():
         if fold(str(name)) not in _BY_LABEL:
             raise InputError(
                 f"patterns names {name!r}, which is not one of {', '.join(names)}.{suggest(name, names)}"

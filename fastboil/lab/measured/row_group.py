@@ -16,6 +16,9 @@ from fastboil.evaluation.unneeded import model_at
 from fastboil.fluids import Fluid
 from fastboil.tubes import Tube
 
+Constants = Mapping[str, float | np.ndarray]
+"""Methods' constants by name. Each is one value, or has a value for each row of the data."""
+
 
 @dataclass(frozen=True)
 class RowGroup:
@@ -36,11 +39,16 @@ class RowGroup:
             for steep in np.unique(abs(self.numbers["inclination"]) > STEEP)
         }
 
-    def model(self, method: Method, constants: Mapping[str, Any]) -> tuple[PointModel, dict[str, Any]]:
-        """The method on these rows, and its inputs. A constant may have a value for each row of the data."""
+    def model(self, method: Method, constants: Constants) -> tuple[PointModel, dict[str, Any]]:
+        """The model of a method on these rows, and the inputs on which to run it."""
         if not method.suits(self.tube):
             raise NotApplicable(f"{method.name} does not suit this {type(self.tube).__name__} tube")
-        given = {name: value[self.rows] if np.ndim(value) else value for name, value in constants.items()}
+        given = {
+            name: value[self.rows] if isinstance(value, np.ndarray) else value
+            for name, value in constants.items()
+        }
         taken = inputs_of(method, self.options)
-        numbers = self.numbers | {name: v for name, v in (self.constants | given).items() if name in taken}
+        numbers = self.numbers | {
+            name: value for name, value in (self.constants | given).items() if name in taken
+        }
         return model_at(method, self.fluid, self.tube, numbers, self.options), numbers

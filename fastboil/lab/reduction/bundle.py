@@ -14,45 +14,52 @@ from fastboil.lab.reduction.temperature_fit import Profile, mean_reading
 from fastboil.rating.bundle_model import gap_area
 
 
-def reduce_bundle(rig: Rig, v: Values) -> Reduced:
+def reduce_bundle(rig: Rig, inputs: Values) -> Reduced:
     """The points run along each row in turn, from the bottom up."""
     liquid, stations = rig.secondary, len(rig.stations)
 
-    def grid(points: Any) -> np.ndarray:
+    def grid(points: np.ndarray) -> np.ndarray:
         return points.reshape(*points.shape[:-1], rig.rows, stations)
 
-    def flat(values: Any) -> np.ndarray:
+    def flat(values: np.ndarray) -> np.ndarray:
         return np.broadcast_to(values, (*values.shape[:-1], stations)).reshape(*values.shape[:-2], -1)
 
     def by_row(stem: str, otherwise: Any) -> Any:
-        return flat(balance.side_by_side(v, rig.by_row(stem))[..., None]) if f"{stem}_1" in v else otherwise
+        return (
+            flat(balance.side_by_side(inputs, rig.by_row(stem))[..., None])
+            if f"{stem}_1" in inputs
+            else otherwise
+        )
 
-    measured = balance.side_by_side(v, rig.thermometers)
-    flow = secondary_flow(rig, v, mean_reading(measured))
+    measured = balance.side_by_side(inputs, rig.thermometers)
+    flow = secondary_flow(rig, inputs, mean_reading(measured))
     profile = Profile(rig, grid(measured), grid(rig.weights * np.isfinite(measured[:1])))
     direction = np.array([[-1 if row + 1 in rig.reversed_rows else 1] for row in range(rig.rows)])
     T, cooling = flat(profile.T), flat(-direction * profile.slope)
-    drop = by_row("dp_secondary", v.get("dp_secondary", 0.0))
+    drop = by_row("dp_secondary", inputs.get("dp_secondary", 0.0))
     tube_heat = flow * (liquid.cp(T) * cooling + drop / liquid.rho(T))  # Eq. 15, over a whole tube
 
     T_measured = by_row("T_refrigerant", None)
-    p = by_row("p", v.get("p_in"))
+    p = by_row("p", inputs.get("p_in"))
     p = rig.fluid.at(T_sat=T_measured).p if p is None else p
-    inlet, at_inlet = balance.enthalpy_from_readings(rig, v, v.get("p_in", p[..., :1]))
+    inlet, at_inlet = balance.enthalpy_from_readings(rig, inputs, inputs.get("p_in", p[..., :1]))
     heats = grid(tube_heat)
     below = flat(
         np.concatenate([np.zeros_like(heats[..., :1, :]), heats[..., :-1, :].cumsum(axis=-2)], axis=-2)
     )
-    taken_up = v["tubes_per_row"] * below + v["gaps"] * tube_heat / 2  # Eqs. 24 and 26
-    x, T_refrigerant = balance.quality_and_temperature(rig.fluid, p, inlet + taken_up / v["m_refrigerant"])
+    taken_up = inputs["tubes_per_row"] * below + inputs["gaps"] * tube_heat / 2  # Eqs. 24 and 26
+    x, T_refrigerant = balance.quality_and_temperature(
+        rig.fluid, p, inlet + taken_up / inputs["m_refrigerant"]
+    )
     T_refrigerant = T_refrigerant if T_measured is None else T_measured
 
-    q = tube_heat / (math.pi * v["D"] * v["length"])
-    values, causes = separate(rig, {**v, "dp_secondary": drop}, flow, T, q, T - T_refrigerant)
+    q = tube_heat / (math.pi * inputs["D"] * inputs["length"])
+    values, causes = separate(rig, {**inputs, "dp_secondary": drop}, flow, T, q, T - T_refrigerant)
     values |= {
         "T_sat": rig.fluid.at(p_sat=p).T_sat,
         "p_sat": p,
-        "G": v["m_refrigerant"] / gap_area(v["D"], v["pitch"], v["length"], v["gaps"]),
+        "G": inputs["m_refrigerant"]
+        / gap_area(inputs["D"], inputs["pitch"], inputs["length"], inputs["gaps"]),
         "x": x,
         "T_refrigerant": T_refrigerant,
         "profile_residual": flat(profile.residual),

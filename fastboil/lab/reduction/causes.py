@@ -57,7 +57,7 @@ WORDS = {
 }
 
 
-def bits(conditions: dict[Fault, Any]) -> np.ndarray:
+def bits(conditions: dict[Fault, np.ndarray]) -> np.ndarray:
     """The causes that hold, less those that merely follow from an earlier one."""
     flags = np.zeros(np.broadcast_shapes(*map(np.shape, conditions.values())), dtype=np.uint16)
     for cause, holds in sorted(conditions.items(), key=lambda item: item[0]):

@@ -97,14 +97,9 @@ _IN_WORDS = {
 def _in_words(alias: str) -> list[str]:
     """`T_water_inlet` as 'water inlet temperature' and 'inlet water temperature'."""
     symbol, *rest = alias.split("_")
-    if not all(len(word) > 2 and word.isalpha() for word in rest):
+    if not rest or not all(len(word) > 2 and word.isalpha() for word in rest):
         return []
-    return [
-        f"{' '.join(order)} {what}"
-        for what in _IN_WORDS.get(symbol, ())
-        for order in (rest, rest[::-1])
-        if rest
-    ]
+    return [f"{' '.join(order)} {what}" for what in _IN_WORDS.get(symbol, ()) for order in (rest, rest[::-1])]
 
 
 def aliases(name: str) -> list[str]:
@@ -115,4 +110,6 @@ def aliases(name: str) -> list[str]:
     found += [alias + "let" for alias in found if alias.endswith(("_in", "_out"))]
     found += [words for alias in found for words in _in_words(alias)]
     found += [f"m_dot{alias[1:]}" for alias in found if alias.startswith("m_")]
-    return found + ["T_vapor"] * (name == "T_vapour")
+    if name == "T_vapour":
+        found.append("T_vapor")
+    return found

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ Z_95 = 1.959963984540054  # standard deviations that cover 95 % of a normal dist
 # How many standard deviations a stated accuracy is. "limits" bound a rectangular distribution.
 COVERAGES = {"95%": Z_95, "standard": 1.0, "limits": math.sqrt(3)}
 
+_LONGEST_TEXT = 200  # characters, which bounds the time that the patterns take
 _PERCENT = re.compile(r"(?i)(\S+?)\s*%\s*(?:of\s+)?(.*)")
 _OF_READING = re.compile(r"(?i)(?:the\s+)?(?:reading|rdg|value|rate)\.?")
 _FULL_SCALE = re.compile(r"(?i)^(?:the\s+)?(?:full[\s-]*scale|f\.?s\.?|span)(?![a-z])\s*(?:of\b|[:,=])?\s*")
@@ -30,7 +31,7 @@ class InstrumentAccuracy:
     fraction: float
     coverage: str
 
-    def standard(self, reading: Any) -> Any:
+    def standard(self, reading: float | np.ndarray) -> np.ndarray:
         """The standard uncertainty of a reading."""
         return (self.absolute + self.fraction * np.abs(reading)) / COVERAGES[self.coverage]
 
@@ -41,7 +42,12 @@ class InstrumentAccuracy:
         return random.standard_normal(samples)
 
 
-def parse_coverage(given: Any) -> str:
+class _AccuracyTerm(NamedTuple):
+    absolute: float = 0.0
+    fraction: float = 0.0  # of the reading
+
+
+def parse_coverage(given: object) -> str:
     coverage = re.sub(r"\s", "", str(given)).lower()
     if coverage not in COVERAGES:
         raise InputError(
@@ -52,7 +58,7 @@ def parse_coverage(given: Any) -> str:
     return coverage
 
 
-def parse_accuracy(given: Any, quantity: Quantity, coverage: Any) -> InstrumentAccuracy:
+def parse_accuracy(given: object, quantity: Quantity, coverage: object) -> InstrumentAccuracy:
     """From a number in SI, from terms joined by "+", or from a table of `accuracy` and `coverage`."""
     if isinstance(given, Mapping):
         if set(given) != {"accuracy", "coverage"}:
@@ -61,17 +67,17 @@ def parse_accuracy(given: Any, quantity: Quantity, coverage: Any) -> InstrumentA
             )
         given, coverage = given["accuracy"], given["coverage"]
     if isinstance(given, str):
-        text = re.sub(r"±|\+/?-", "", plain_characters(given[:200])).strip()
+        text = re.sub(r"±|\+/?-", "", plain_characters(given[:_LONGEST_TEXT])).strip()
         text = text[1:-1] if text[:1] + text[-1:] == "()" else text
         terms = [_term(term.strip(), quantity) for term in re.split(r"(?<!\d[eE])\+", text)]
     else:
-        terms = [(_amount(given, quantity), 0.0)]
+        terms = [_AccuracyTerm(absolute=_amount(given, quantity))]
     return InstrumentAccuracy(
-        sum(term[0] for term in terms), sum(term[1] for term in terms), parse_coverage(coverage)
+        sum(term.absolute for term in terms), sum(term.fraction for term in terms), parse_coverage(coverage)
     )
 
 
-def _amount(given: Any, quantity: Quantity) -> float:
+def _amount(given: object, quantity: Quantity) -> float:
     amount = to_si(given, replace(quantity, long_name="its accuracy", is_difference=True))
     if not isinstance(amount, float) or not 0 <= amount < math.inf:
         forms = '"0.1 K"' if quantity.unit == "K" else f'"0.1{quantity.unit_suffix}" or "0.2 % of reading"'
@@ -79,11 +85,11 @@ def _amount(given: Any, quantity: Quantity) -> float:
     return amount
 
 
-def _term(text: str, quantity: Quantity) -> tuple[float, float]:
-    """The absolute part, and the fraction of the reading."""
+def _term(text: str, quantity: Quantity) -> _AccuracyTerm:
+    """Read an amount, a percentage of the reading, or a percentage of the full scale."""
     percent = _PERCENT.fullmatch(text)
     if not percent:
-        return _amount(text, quantity), 0.0
+        return _AccuracyTerm(absolute=_amount(text, quantity))
     fraction = _amount(percent[1], Quantity(quantity.name, "1", "")) / 100
     if _OF_READING.fullmatch(percent[2]):
         if quantity.unit == "K":
@@ -91,10 +97,10 @@ def _term(text: str, quantity: Quantity) -> tuple[float, float]:
                 f"The accuracy of {quantity.name} is a share of a temperature, which depends on the scale. "
                 'Give it in kelvin, as in "0.1 K".'
             )
-        return 0.0, fraction
+        return _AccuracyTerm(fraction=fraction)
     full_scale = _FULL_SCALE.sub("", percent[2]).strip("() ")
     if not full_scale:
         start = "Give" if quantity.unit == "K" else f'Write "{percent[1]} % of reading", or give'
         forms = f'{start} the full scale, as in "{percent[1]} % of 100{quantity.unit_suffix}"'
         raise InputError(f"The accuracy of {quantity.name}, {text!r}, is a percentage of what? {forms}.")
-    return fraction * _amount(full_scale, quantity), 0.0
+    return _AccuracyTerm(absolute=fraction * _amount(full_scale, quantity))

@@ -63,7 +63,7 @@ class Job:
             outcome.h_causes[Fault.PROFILE_MISFIT] = outcome.values["profile_residual"] > tolerance
         return outcome
 
-    def spread(self, values: Any) -> np.ndarray:
+    def spread(self, values: np.ndarray) -> np.ndarray:
         """A result of the readings as they stand, by run and point."""
         return np.broadcast_to(values, (1, *self.shape))[0].copy()
 

@@ -2,19 +2,24 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fastboil.errors import InputError, warn
+from fastboil.files import PathLike
 from fastboil.lab.reduction.causes import WORDS, Fault
 from fastboil.lab.reduction.glossary import aliases
 from fastboil.lab.reduction.rig import BUNDLE, GIVEN, MEASURED_FRICTION, SEGMENTED, TUBE_IN_TUBE, Rig
 from fastboil.tabular import Table, read_table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _INLET_STATES = ("x_in", "T_liquid", "T_vapour")
 _PREHEATERS = (["Q_preheater"], ["voltage", "current"], ["m_preheater", "T_preheater_in", "T_preheater_out"])
-_FAR_BELOW = 10  # K
+_FAR_BELOW = 10  # K under a fluid's table; a whole column below that is probably in °C
+_MOST_DIGITS = 17  # of a run's number, so that it fits in 64 bits
 _RUN_HEADERS = ("test", "point", "run no", "run number", "test no", "test number")
 
 
@@ -34,7 +39,9 @@ class Readings:
         labels = self.table.values.get("run")
         if labels is None:
             return np.arange(1, len(self.table) + 1)
-        are_whole = all(label.isascii() and label.isdecimal() and len(label) < 18 for label in labels)
+        are_whole = all(
+            label.isascii() and label.isdecimal() and len(label) <= _MOST_DIGITS for label in labels
+        )
         return labels.astype(np.int64) if are_whole else labels
 
 
@@ -75,7 +82,7 @@ class _Choice:
 
 
 def read_readings(
-    rig: Rig, source: Any, options: Mapping[str, Any], *, needs_quality: bool = True
+    rig: Rig, source: "PathLike | pd.DataFrame", options: Mapping[str, Any], *, needs_quality: bool = True
 ) -> Readings:
     known = rig.readings
     usual = {name: aliases(name) for name in known} | {"run": list(_RUN_HEADERS)}
@@ -115,13 +122,15 @@ def read_readings(
             missing |= blank
         impossible |= wrong
         values[name] = np.where(wrong, np.nan, column)[None, :, None]
-    unused = [name for name in at_hand if name not in choice.chosen]
+    report = table.report
+    if unused := [name for name in at_hand if name not in choice.chosen]:
+        report += f"\n  Not needed: {', '.join(unused)}"
     return Readings(
         table,
         values,
         {Fault.MISSING_READING: missing[:, None], Fault.IMPOSSIBLE_READING: impossible[:, None]},
         complaints,
-        table.report + f"\n  Not needed: {', '.join(unused)}" * bool(unused),
+        report,
     )
 
 
@@ -154,14 +163,14 @@ def _choose_secondary(rig: Rig, choice: _Choice) -> None:
                 choice.lacks("a temperature profile", f"at least {len(rig.powers)} of {row[0]} to {row[-1]}")
     if rig.correlation == GIVEN:
         choice.take(["h_secondary"], needed_for="the secondary side's coefficient")
-    needs_drop = "the measured friction" * (rig.correlation == MEASURED_FRICTION)
+    drop_needed_for = "the measured friction" if rig.correlation == MEASURED_FRICTION else ""
     if rig.kind == BUNDLE:
-        if not _take_by_row(rig, choice, "dp_secondary", "dp_secondary", needs_drop):
+        if not _take_by_row(rig, choice, "dp_secondary", "dp_secondary", drop_needed_for):
             choice.doubts.append(
                 "Without dp_secondary, q lacks its pressure term and is too low. Give 0 to accept that."
             )
-    elif needs_drop:
-        choice.take(["dp_secondary"], needed_for=needs_drop)
+    elif drop_needed_for:
+        choice.take(["dp_secondary"], needed_for=drop_needed_for)
 
 
 def _take_by_row(rig: Rig, choice: _Choice, stem: str, shared: str, needed_for: str) -> bool:

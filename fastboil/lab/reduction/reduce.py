@@ -2,13 +2,13 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fastboil.errors import InputError, suggest, suggests_keywords, warn
 from fastboil.files import PathLike
-from fastboil.lab.reduction.balance import has_pressure_drop
+from fastboil.lab.reduction.balance import Values, has_pressure_drop
 from fastboil.lab.reduction.causes import Fault, cause_attributes, is_fatal
 from fastboil.lab.reduction.glossary import RESULTS
 from fastboil.lab.reduction.instruments import Z_95
@@ -29,6 +29,19 @@ _UNCERTAIN = ("h", "dpdz", "q", "x", "G", "T_sat")
 _FLAGGED = ("h", "dpdz")
 _OF_H = ("h", "dT")
 _OF_OVERALL = ("U", "share_wall", "share_secondary")
+_SEED_LIMITS = (0, 2**63 - 1)
+
+
+class _MonteCarlo(NamedTuple):
+    samples: int
+    seed: int
+
+
+class _Described(NamedTuple):
+    """A variable of the result, before it has dimensions. Its axes are runs, points and any instruments."""
+
+    values: np.ndarray
+    attributes: Mapping[str, object]
 
 
 @suggests_keywords
@@ -100,19 +113,21 @@ def reduce(
     if described.kind == TUBE_IN_TUBE and has_pressure_drop(job.inputs) and "dpdz" not in values:
         warn(f"There is no dpdz: the void fraction needs the surface tension, which {described.fluid} lacks.")
     _blank(values, flags)
-    variables = {name: (value, RESULTS[name].attributes) for name, value in values.items()}
+    variables = {name: _Described(value, RESULTS[name].attributes) for name, value in values.items()}
+    monte_carlo = _MonteCarlo(int(samples), int(seed)) if method == "monte-carlo" else None
     if method != "none":
-        drawn = (int(samples), int(seed)) if method == "monte-carlo" else None
-        variables |= _uncertainties(job, job.inputs | outcome.settled, values, drawn)
-        unbounded = ~(variables["h_uncertainty"][0] < (np.inf if drawn else values["h"]))
+        variables |= _uncertainties(job, job.inputs | outcome.settled, values, monte_carlo)
+        # To first order, an uncertainty as large as h itself means that the resistance could be zero.
+        widest = np.inf if monte_carlo else values["h"]
+        unbounded = ~(variables["h_uncertainty"].values < widest)
         flags["h"][unbounded & ~is_fatal(flags["h"])] |= Fault.UNBOUNDED_UNCERTAINTY.value
     words = job.words(np.bitwise_or.reduce(list(flags.values())))
     job.warn_of(words, "points are flagged")
-    variables |= {f"{name}_flags": (bits, cause_attributes(name)) for name, bits in flags.items()}
-    variables["cause"] = (words, {"long_name": "why a point is flagged"})
-    options = {"uncertainty": method} | (
-        {"samples": int(samples), "seed": int(seed)} if method == "monte-carlo" else {}
-    )
+    variables |= {f"{name}_flags": _Described(bits, cause_attributes(name)) for name, bits in flags.items()}
+    variables["cause"] = _Described(words, {"long_name": "why a point is flagged"})
+    options: dict[str, object] = {"uncertainty": method}
+    if monte_carlo:
+        options |= monte_carlo._asdict()
     return _dataset(job, variables, options)
 
 
@@ -126,7 +141,7 @@ def _method(uncertainty: str | None, has_accuracies: bool, samples: int, seed: i
         )
     if uncertainty != "none" and not has_accuracies:
         raise InputError("An uncertainty needs the instruments' accuracies, under [accuracy] in the rig.")
-    for name, value, (low, high) in (("samples", samples, SAMPLE_LIMITS), ("seed", seed, (0, 2**63 - 1))):
+    for name, value, (low, high) in (("samples", samples, SAMPLE_LIMITS), ("seed", seed, _SEED_LIMITS)):
         if not isinstance(value, numbers.Real) or not low <= value <= high or value % 1:  # type: ignore[operator]
             raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r:.60}.")
     return uncertainty
@@ -149,8 +164,8 @@ def _blank(values: dict[str, np.ndarray], flags: Mapping[str, np.ndarray]) -> No
 
 
 def _uncertainties(
-    job: Job, inputs: Mapping[str, Any], values: Mapping[str, np.ndarray], drawn: tuple[int, int] | None
-) -> dict[str, tuple[np.ndarray, dict[str, str]]]:
+    job: Job, inputs: Values, values: Mapping[str, np.ndarray], monte_carlo: _MonteCarlo | None
+) -> dict[str, _Described]:
     if not job.instruments:
         raise InputError("[accuracy] names none of the readings and dimensions that this reduction uses.")
     if exact := [name for name in job.readings.values if name not in job.rig.accuracy]:
@@ -160,33 +175,38 @@ def _uncertainties(
         )
     names = [name for name in _UNCERTAIN if name in values]
     moved = effects(job, inputs, names)
-    ends = intervals(job, inputs, names, *drawn) if drawn else {}
+    drawn_ends = intervals(job, inputs, names, monte_carlo.samples, monte_carlo.seed) if monte_carlo else {}
     variables = {}
+
+    def add(name: str, numbers: np.ndarray, unit: str, long_name: str) -> None:
+        variables[name] = _Described(numbers, {"units": unit, "long_name": long_name})
+
     for name in names:
-        known, unit = np.where(np.isnan(values[name]), np.nan, 1.0), RESULTS[name].unit
+        unit = RESULTS[name].unit
+        nan_where_blank = np.where(np.isnan(values[name]), np.nan, 1.0)
         with np.errstate(all="ignore"):
             variance = (moved[name] ** 2).sum(axis=0)
-            low, high = known * ends.get(name, values[name] + Z_95 * np.sqrt(variance) * [[[-1]], [[1]]])
-            parts = {
-                "uncertainty": ((high - low) / 2, unit, f"half the width of the 95 % interval of {name}")
-            }
+            if monte_carlo:
+                low, high = nan_where_blank * drawn_ends[name]
+            else:
+                margin = Z_95 * np.sqrt(variance)
+                low, high = values[name] - margin, values[name] + margin
+            add(
+                f"{name}_uncertainty",
+                (high - low) / 2,
+                unit,
+                f"half the width of the 95 % interval of {name}",
+            )
             if name in _FLAGGED:
-                parts["low"] = (low, unit, f"lower end of the 95 % interval of {name}")
-                parts["high"] = (high, unit, f"upper end of the 95 % interval of {name}")
-                shares = np.moveaxis(known * moved[name] ** 2 / variance, 0, -1)
-                parts["share"] = (
-                    shares,
-                    "1",
-                    f"instrument's share of the variance of {name}, to first order",
-                )
-        for part, (value, units, long_name) in parts.items():
-            variables[f"{name}_{part}"] = (value, {"units": units, "long_name": long_name})
+                add(f"{name}_low", low, unit, f"lower end of the 95 % interval of {name}")
+                add(f"{name}_high", high, unit, f"upper end of the 95 % interval of {name}")
+                shares = np.moveaxis(nan_where_blank * moved[name] ** 2 / variance, 0, -1)
+                meaning = f"instrument's share of the variance of {name}, to first order"
+                add(f"{name}_share", shares, "1", meaning)
     return variables
 
 
-def _dataset(
-    job: Job, variables: Mapping[str, tuple[np.ndarray, Any]], options: dict[str, Any]
-) -> "xr.Dataset":
+def _dataset(job: Job, variables: Mapping[str, _Described], options: dict[str, object]) -> "xr.Dataset":
     import xarray as xr
 
     rig, sizes = job.rig, {"run": job.shape[0], **job.point_sizes}
@@ -200,14 +220,10 @@ def _dataset(
     coords |= {name: value for name, value in rig.tube.settings if name == "surface"}
     if options["uncertainty"] != "none":
         coords["instrument"] = job.instruments
-    data = {
-        name: (
-            [*sizes, *["instrument"] * (value.ndim - 2)],
-            value.reshape(*sizes.values(), *value.shape[2:]),
-            attrs,
-        )
-        for name, (value, attrs) in variables.items()
-    }
+    data = {}
+    for name, (values, attributes) in variables.items():
+        dims = [*sizes, "instrument"] if values.ndim == 3 else list(sizes)
+        data[name] = (dims, values.reshape(*sizes.values(), *values.shape[2:]), attributes)
     process = "evaporating" if rig.sign > 0 else "condensing"
     return xr.Dataset(
         data, coords, job.attributes("reduction", options) | {"kind": rig.kind, "process": process}

@@ -29,12 +29,17 @@ GNIELINSKI, MEASURED_FRICTION, POWER_LAW, GIVEN = (
     "given",
 )
 MOST_STATIONS, MOST_ROWS = 60, 12
+_MOST_TUBES = 10_000  # in one row of a bundle
+_HIGHEST_POWER = 5  # of a temperature profile
+_HEAVIEST_WEIGHT = 1e6  # of a thermometer
+_ROUNDING = 1e-9  # by which the last station may lie beyond the length
+_LONGEST_PATTERN = 100  # characters, which bounds the time that matching takes
 
 _TOP_KEYS = (
     *("version", "kind", "process", "fluid", "length", "wall_thickness", "wall", "k_wall", "saturation_from"),
     *("preheater_fluid", "tube", "secondary", "fixed", "accuracy"),
 )
-_OWN_KEYS = {
+_KEYS_OF_KIND = {
     TUBE_IN_TUBE: ("tap_distance", "tap_area_ratio", "contraction_loss"),
     SEGMENTED: ("profile",),
     BUNDLE: ("profile", "bundle"),
@@ -93,7 +98,8 @@ class Rig:
             unused += ["p_out", "dp", "T_vapour"]
             series += [positive(name, "Pa", "pressure at a row") for name in self.by_row("p")]
             series += [Quantity(name, "Pa", "pressure drop", 0) for name in self.by_row("dp_secondary")]
-        return {n: q for n, q in READINGS.items() if n not in unused} | {q.name: q for q in series}
+        shared = {name: quantity for name, quantity in READINGS.items() if name not in unused}
+        return shared | {quantity.name: quantity for quantity in series}
 
 
 def read_rig(source: "PathLike | Mapping[str, Any]") -> Rig:
@@ -106,21 +112,24 @@ def read_rig(source: "PathLike | Mapping[str, Any]") -> Rig:
         raise InputError(
             f"A rig must be the path of a TOML file or a dictionary, not {type(source).__name__}."
         )
-    top = Section(file, "", document, [*_TOP_KEYS, *(key for keys in _OWN_KEYS.values() for key in keys)])
+    top = Section(file, "", document, [*_TOP_KEYS, *(key for keys in _KEYS_OF_KIND.values() for key in keys)])
     top.require_version(RIG_VERSION, "rig files")
     top.allow(top.top_keys)
     if "kind" not in top:
-        raise top.error(f"kind is missing. Give {' or '.join(map(repr, _OWN_KEYS))}.")
-    kind = top.text("kind", choices=_OWN_KEYS)
+        raise top.error(f"kind is missing. Give {' or '.join(map(repr, _KEYS_OF_KIND))}.")
+    kind = top.text("kind", choices=_KEYS_OF_KIND)
     for key in document:
-        if key not in (*_TOP_KEYS, *_OWN_KEYS[kind]):
+        if key not in (*_TOP_KEYS, *_KEYS_OF_KIND[kind]):
             raise top.error(f"A {kind} rig has no use for {key}.")
-    top.require("fluid", "tube", "length", *(["process"] if kind != BUNDLE else []))
+    required = ["fluid", "tube", "length"]
+    if kind != BUNDLE:
+        required.append("process")
+    top.require(*required)
     with top.located():
         rig = _test_section(top, kind)
         _read_secondary(top.section("secondary") or Section(file, "secondary", {}, ()), rig)
         for title, read in (("bundle", _read_bundle), ("profile", _read_profile)):
-            if title in _OWN_KEYS[kind]:
+            if title in _KEYS_OF_KIND[kind]:
                 top.require(title)
                 read(top.section(title), rig)
         if fixed := top.section("fixed", rig.readings):
@@ -174,9 +183,11 @@ def _test_section(top: Section, kind: str) -> Rig:
     if isinstance(tube, Bundle) != (kind == BUNDLE):
         raise top.error('A rig of kind "bundle" needs a tube of kind "Bundle". Other rigs cannot have one.')
     numbers = _dimensions(top) | {"D": float(tube.D)}
-    if (own_wall := getattr(tube, "wall_thickness", None)) is None:
+    if (tubes_wall := getattr(tube, "wall_thickness", None)) is None:
         top.require("wall_thickness")
-    elif not np.isclose(numbers.setdefault("wall_thickness", float(own_wall)), own_wall, rtol=1e-6, atol=0):
+    elif not np.isclose(
+        numbers.setdefault("wall_thickness", float(tubes_wall)), tubes_wall, rtol=1e-6, atol=0
+    ):
         raise top.error("wall_thickness differs from the tube's own. Give it in one place.")
     if ("wall" in top) == ("k_wall" in top):
         raise top.error('Give either the material, as in wall = "copper", or its conductivity k_wall.')
@@ -237,7 +248,7 @@ def _read_secondary(section: Section, rig: Rig) -> None:
 def _read_bundle(section: Any, rig: Rig) -> None:
     section.allow(["rows", "tubes_per_row", "gaps", "reversed_rows"])
     rig.rows = _count(section, "rows", 1, MOST_ROWS)
-    rig.numbers |= {key: float(_count(section, key, 1, 10_000)) for key in ("tubes_per_row", "gaps")}
+    rig.numbers |= {key: float(_count(section, key, 1, _MOST_TUBES)) for key in ("tubes_per_row", "gaps")}
     rig.reversed_rows = _whole_numbers(section, "reversed_rows", [], range(1, rig.rows + 1))
 
 
@@ -248,21 +259,21 @@ def _read_profile(section: Any, rig: Rig) -> None:
         position = Quantity("stations", "m", "positions of the stations")
         rig.stations = section.numbers("stations", position) / rig.numbers["length"]
         rising = (np.diff(rig.stations) > 0).all() and 2 <= len(rig.stations) <= MOST_STATIONS
-        if not (rising and rig.stations[0] >= 0 and rig.stations[-1] <= 1 + 1e-9):
+        if not (rising and rig.stations[0] >= 0 and rig.stations[-1] <= 1 + _ROUNDING):
             raise section.error(f"stations must be 2 to {MOST_STATIONS} rising positions, from 0 to length.")
         if rig.kind == SEGMENTED and not np.allclose(rig.stations[[0, -1]], [0, 1]):
             raise section.error("stations are the segments' ends, so they start at 0 and stop at length.")
     else:
         count = _count(section, "stations", 2, MOST_STATIONS)
         rig.stations = np.linspace(0, 1, count) if rig.kind == SEGMENTED else (np.arange(count) + 0.5) / count
-    rig.powers = _whole_numbers(section, "powers", [0, 1, 2], range(6))
+    rig.powers = _whole_numbers(section, "powers", [0, 1, 2], range(_HIGHEST_POWER + 1))
     if 0 not in rig.powers or not 2 <= len(rig.powers) <= len(rig.stations):
         raise section.error("powers must hold 0 and another power, and must not outnumber the stations.")
     rig.weights = np.ones(len(rig.thermometers))
     if weights := section.section("weights", rig.thermometers):
         for name in weights.table:
             rig.weights[rig.thermometers.index(name)] = _one(
-                weights, name, Quantity(name, "1", "weight", 0, 1e6)
+                weights, name, Quantity(name, "1", "weight", 0, _HEAVIEST_WEIGHT)
             )
 
 
@@ -272,7 +283,7 @@ def _read_accuracy(section: Section, rig: Rig) -> None:
     coverage = parse_coverage(section.table.get("coverage"))
     # Patterns go first, so that an instrument's own line replaces its pattern's.
     for key in sorted((key for key in section.table if key != "coverage"), key=lambda key: key in known):
-        names = [name for name in known if fnmatchcase(name, key[:100])]
+        names = [name for name in known if fnmatchcase(name, key[:_LONGEST_PATTERN])]
         if not names:
             raise InputError(f"{key!r:.80} is not a reading or a dimension of this rig.{suggest(key, known)}")
         rig.accuracy |= {name: parse_accuracy(section.table[key], known[name], coverage) for name in names}

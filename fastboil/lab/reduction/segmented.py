@@ -11,28 +11,30 @@ from fastboil.lab.reduction.temperature_fit import Profile, mean_reading
 from fastboil.lab.reduction.tube_in_tube import reduce_lengths
 
 
-def reduce_segments(rig: Rig, v: Values) -> Reduced:
-    measured = balance.side_by_side(v, rig.thermometers)
-    flow = secondary_flow(rig, v, mean_reading(measured))
-    p = balance.pressures(rig, v)
-    inlet, at_inlet = balance.enthalpy_from_readings(rig, v, p[..., :1])
+def reduce_segments(rig: Rig, inputs: Values) -> Reduced:
+    measured = balance.side_by_side(inputs, rig.thermometers)
+    flow = secondary_flow(rig, inputs, mean_reading(measured))
+    p = balance.pressures(rig, inputs)
+    inlet, at_inlet = balance.enthalpy_from_readings(rig, inputs, p[..., :1])
 
     def heat(T_from: np.ndarray, T_to: np.ndarray) -> np.ndarray:
         """Into the refrigerant, between two places in its own direction of flow (Eq. 4)."""
         return flow * rig.secondary.cp((T_from + T_to) / 2) * (T_to - T_from) * (1 if rig.counterflow else -1)
 
-    if "single_phase" in v:
-        single_phase = v["single_phase"]
+    if "single_phase" in inputs:
+        single_phase = inputs["single_phase"]
     else:
         # The profile bends where the two-phase zone ends, so only thermometers within the zone are fitted.
         rough = _bridged(rig, measured)
-        enthalpy = inlet + heat(rough[..., :1], rough) / v["m_refrigerant"]
+        enthalpy = inlet + heat(rough[..., :1], rough) / inputs["m_refrigerant"]
         single_phase = balance.outside_dome(balance.quality_and_temperature(rig.fluid, p, enthalpy)[0])
     profile = Profile(rig, measured, rig.weights * (np.isfinite(measured[:1]) & ~single_phase))
     T = profile.T
     start = np.where(single_phase[..., :1], measured[..., :1], T[..., :1])
     duties = heat(T[..., :-1], T[..., 1:])
-    outcome, _ = reduce_lengths(rig, v, flow, duties, T, p, inlet + heat(start, T) / v["m_refrigerant"])
+    outcome, _ = reduce_lengths(
+        rig, inputs, flow, duties, T, p, inlet + heat(start, T) / inputs["m_refrigerant"]
+    )
     outcome.values["profile_residual"] = profile.residual
     outside = at_either_end(single_phase)
     of_profile = {

@@ -14,24 +14,27 @@ from fastboil.lab.reduction.resistances import log_mean, secondary_flow, separat
 from fastboil.lab.reduction.rig import Rig
 from fastboil.rating.refrigerant import momentum_volume
 
+_LEAST_NARROWING = 1e-5  # of the mean temperature difference; below it, the difference counts as constant
 
-def reduce_tube(rig: Rig, v: Values) -> Reduced:
-    T_in, T_out = v["T_secondary_in"], v["T_secondary_out"]
+
+def reduce_tube(rig: Rig, inputs: Values) -> Reduced:
+    T_in, T_out = inputs["T_secondary_in"], inputs["T_secondary_out"]
     T_mean = (T_in + T_out) / 2
-    flow = secondary_flow(rig, v, T_mean)
+    flow = secondary_flow(rig, inputs, T_mean)
     heat = flow * rig.secondary.cp(T_mean) * (T_in - T_out)  # into the refrigerant
-    T_secondary = balance.side_by_side(v, rig.thermometers[:: -1 if rig.counterflow else 1])
-    p = balance.pressures(rig, v)
-    if not balance.has_inlet_state(v):  # a Wilson plot needs no quality, and may be of liquid alone
-        values, causes = _exchange(rig, v, flow, heat, T_secondary, rig.fluid.at(p_sat=p, x=0.5).T)
+    along_refrigerant = rig.thermometers[::-1] if rig.counterflow else rig.thermometers
+    T_secondary = balance.side_by_side(inputs, along_refrigerant)
+    p = balance.pressures(rig, inputs)
+    if not balance.has_inlet_state(inputs):  # a Wilson plot needs no quality, and may be of liquid alone
+        values, causes = _exchange(rig, inputs, flow, heat, T_secondary, rig.fluid.at(p_sat=p, x=0.5).T)
         return Reduced(values, causes)
-    enthalpy, at_inlet = balance.enthalpy_from_readings(rig, v, p[..., :1])
+    enthalpy, at_inlet = balance.enthalpy_from_readings(rig, inputs, p[..., :1])
     outcome, x = reduce_lengths(
-        rig, v, flow, heat, T_secondary, p, enthalpy + heat / v["m_refrigerant"] * rig.stations
+        rig, inputs, flow, heat, T_secondary, p, enthalpy + heat / inputs["m_refrigerant"] * rig.stations
     )
     outcome.h_causes = either_holds(outcome.h_causes, at_inlet)
-    if balance.has_pressure_drop(v) and rig.fluid.has("sigma"):
-        outcome.values |= _friction(rig, v, outcome.values["G"], p, x)
+    if balance.has_pressure_drop(inputs) and rig.fluid.has("sigma"):
+        outcome.values |= _friction(rig, inputs, outcome.values["G"], p, x)
         outcome.dpdz_causes = at_inlet | {
             Fault.NO_PROPERTIES: np.isnan(outcome.values["dpdz"]),
             Fault.NOT_TWO_PHASE: outcome.h_causes[Fault.NOT_TWO_PHASE],
@@ -41,11 +44,17 @@ def reduce_tube(rig: Rig, v: Values) -> Reduced:
 
 
 def reduce_lengths(
-    rig: Rig, v: Values, flow: Any, heat: Any, T_secondary: Any, p: Any, enthalpy: Any
+    rig: Rig,
+    inputs: Values,
+    flow: np.ndarray,
+    heat: np.ndarray,
+    T_secondary: np.ndarray,
+    p: np.ndarray,
+    enthalpy: np.ndarray,
 ) -> tuple[Reduced, np.ndarray]:
     """Each length of tube between two stations, given its heat; and the quality at the stations."""
     x, T = balance.quality_and_temperature(rig.fluid, p, enthalpy)
-    values, causes = _exchange(rig, v, flow, heat, T_secondary, T)
+    values, causes = _exchange(rig, inputs, flow, heat, T_secondary, T)
     mean = rig.fluid.at(p_sat=between(p))
     values |= {
         "T_sat": mean.T_sat,
@@ -62,35 +71,44 @@ def reduce_lengths(
 
 
 def _exchange(
-    rig: Rig, v: Values, flow: Any, heat: Any, T_secondary: Any, T_equilibrium: Any
-) -> tuple[dict[str, Any], Conditions]:
-    T = balance.side_by_side(v, rig.along("T_refrigerant")) if rig.measures_temperature else T_equilibrium
+    rig: Rig,
+    inputs: Values,
+    flow: np.ndarray,
+    heat: np.ndarray,
+    T_secondary: np.ndarray,
+    T_equilibrium: np.ndarray,
+) -> tuple[dict[str, np.ndarray], Conditions]:
+    T = (
+        balance.side_by_side(inputs, rig.along("T_refrigerant"))
+        if rig.measures_temperature
+        else T_equilibrium
+    )
     difference = rig.sign * (T_secondary - T)
-    q = rig.sign * heat / (math.pi * v["D"] * v["length"] * np.diff(rig.stations))
+    q = rig.sign * heat / (math.pi * inputs["D"] * inputs["length"] * np.diff(rig.stations))
     overall = log_mean(difference[..., :-1], difference[..., 1:])
     # The difference falls exponentially, so the mean temperature over the length is not midway.
     narrowing = -np.diff(difference, axis=-1)
-    is_curved = (overall > 0) & (abs(narrowing) > 1e-5 * overall)
+    is_curved = (overall > 0) & (abs(narrowing) > _LEAST_NARROWING * overall)
     progress = np.where(is_curved, (difference[..., :-1] - overall) / narrowing, 0.5)
     T_mean = T_secondary[..., :-1] + progress * np.diff(T_secondary, axis=-1)
-    values, causes = separate(rig, v, flow, T_mean, q, overall)
+    values, causes = separate(rig, inputs, flow, T_mean, q, overall)
     values |= {"duty": rig.sign * heat, "T_refrigerant": between(T)}
-    if "m_refrigerant" in v:
-        values["G"] = v["m_refrigerant"] / (math.pi / 4 * v["D"] ** 2)
+    if "m_refrigerant" in inputs:
+        values["G"] = inputs["m_refrigerant"] / (math.pi / 4 * inputs["D"] ** 2)
     return values, causes
 
 
-def _friction(rig: Rig, v: Values, G: Any, p: Any, x: Any) -> dict[str, Any]:
+def _friction(rig: Rig, inputs: Values, G: np.ndarray, p: np.ndarray, x: np.ndarray) -> dict[str, np.ndarray]:
     """Wang et al. (2023), Eqs. 11 to 15, corrected, for a horizontal tube."""
     x = np.clip(x, 0, 1)
-    tube: Any = rig.tube.with_numbers({"D": v["D"]})
+    tube: Any = rig.tube.with_numbers({"D": inputs["D"]})
     G_open = G * tube.nominal_area / tube.flow_area
-    sat, flow = rig.fluid.at(p_sat=p, x=x), Flow(v["D"], {"G": G_open, "x": x})
+    sat, flow = rig.fluid.at(p_sat=p, x=x), Flow(inputs["D"], {"G": G_open, "x": x})
     momentum = G_open**2 * momentum_volume(x, void_rouhani_axelsson(flow, sat), sat.rho_l, sat.rho_v)
     drops = {"dp_acceleration": np.diff(momentum, axis=-1)}
-    if "contraction_loss" in v:
-        head, ratio = G_open**2 * v_homogeneous(flow, sat) / 2, v["tap_area_ratio"]
-        drops["dp_contraction"] = v["contraction_loss"] * head[..., :1]
+    if "contraction_loss" in inputs:
+        head, ratio = G_open**2 * v_homogeneous(flow, sat) / 2, inputs["tap_area_ratio"]
+        drops["dp_contraction"] = inputs["contraction_loss"] * head[..., :1]
         drops["dp_expansion"] = -2 * ratio * (1 - ratio) * head[..., 1:]
-    friction = balance.pressure_drop(v) - sum(drops.values())
-    return {"dpdz": friction / v.get("tap_distance", v["length"]), "dp_friction": friction, **drops}
+    friction = balance.pressure_drop(inputs) - sum(drops.values())
+    return {"dpdz": friction / inputs.get("tap_distance", inputs["length"]), "dp_friction": friction, **drops}

@@ -6,9 +6,9 @@ vary as a power of q and G, and can fit the exponent of the secondary stream's R
 """
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from fastboil.lab.reduction.job import Job
 from fastboil.lab.reduction.readings import read_readings
 from fastboil.lab.reduction.rig import POWER_LAW, read_rig
 from fastboil.lab.reduction.uncertainty import effects
-from fastboil.lab.reduction.wilson_fit import Line, fit_line
+from fastboil.lab.reduction.wilson_fit import LARGEST_EXPONENT, Line, fit_line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ FORMS = ("classic", "modified")
 FIT = "fit"
 _BASES = {"q": "q", "G": "G", "Re": "Re_secondary"}
 _MOST_PASSES = 30
-_SETTLED = 1e-7
+_SETTLED = 1e-7  # a pass that changes the factor and the exponent of Re by less than this is the last
 _LEAST_SPAN = 1.1  # largest over smallest secondary resistance
 _STEADY = 1.15  # largest over smallest q or G that still counts as constant
 
@@ -87,7 +87,7 @@ def wilson_plot(
     return _dataset(job, runs, line, powers)
 
 
-def _exponents(form: str | None, given: Any, correlation: str) -> dict[str, Any]:
+def _exponents(form: str | None, given: object, correlation: str) -> dict[str, Any]:
     if form not in (None, *FORMS):
         raise InputError(f"form must be 'classic' or 'modified', not {form!r:.60}.")
     if not isinstance(given, Mapping | None):
@@ -99,8 +99,11 @@ def _exponents(form: str | None, given: Any, correlation: str) -> dict[str, Any]
             raise InputError(
                 f"There is no exponent of {name!r:.60}, only of q, G and Re.{suggest(name, _BASES)}"
             )
-        if not (value == FIT or (isinstance(value, numbers.Real) and abs(float(value)) <= 3)):
-            raise InputError(f"The exponent of {name} must be 'fit' or from -3 to 3, not {value!r:.60}.")
+        if not (value == FIT or (isinstance(value, numbers.Real) and abs(float(value)) <= LARGEST_EXPONENT)):
+            raise InputError(
+                f"The exponent of {name} must be 'fit' or from {-LARGEST_EXPONENT:g} to "
+                f"{LARGEST_EXPONENT:g}, not {value!r:.60}."
+            )
         if name == "Re" and correlation != POWER_LAW:
             raise InputError(
                 f'An exponent of Re needs correlation = "{POWER_LAW}" under [secondary] in the rig.'
@@ -118,7 +121,7 @@ class _Runs:
     values: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, job: Job, powers: Mapping[str, Any]) -> "_Runs":
+    def of(cls, job: Job, powers: Collection[str]) -> "_Runs":
         outcome = job.run(job.inputs)
         if "G" in powers and "G" not in outcome.values:
             raise InputError("An exponent of G needs the refrigerant's flow, m_refrigerant, in the readings.")
@@ -214,7 +217,7 @@ def _relative_scatter(job: Job, runs: _Runs) -> np.ndarray:
     return scatter / scatter.mean() if (scatter > 0).all() else np.ones(runs.used.sum())
 
 
-def _warn_if_unsteady(job: Job, runs: _Runs, powers: Mapping[str, Any]) -> None:
+def _warn_if_unsteady(job: Job, runs: _Runs, powers: Collection[str]) -> None:
     may_be_liquid = job.rig.measures_temperature and "x" not in runs.values
     for name in ("G",) if may_be_liquid else ("G", "q"):
         if name in runs.values and name not in powers:
@@ -227,30 +230,45 @@ def _warn_if_unsteady(job: Job, runs: _Runs, powers: Mapping[str, Any]) -> None:
                 )
 
 
-def _with_interval(name: str, values: list[float], unit: str, meaning: str) -> dict[str, Any]:
-    """Three variables of a dataset, from a value and the ends of its interval."""
-    words = [meaning, *(f"{end} end of the 95 % interval of {name}" for end in ("lower", "upper"))]
-    parts = zip(("", "_low", "_high"), values, words, strict=True)
-    return {name + end: ((), value, {"units": unit, "long_name": text}) for end, value, text in parts}
+class _WithInterval(NamedTuple):
+    """A value, and the ends of its 95 % interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def variables(self, name: str, unit: str, meaning: str) -> dict[str, Any]:
+        """The three as variables of a dataset."""
+        interval = f"end of the 95 % interval of {name}"
+        return {
+            name: ((), self.value, {"units": unit, "long_name": meaning}),
+            f"{name}_low": ((), self.low, {"units": unit, "long_name": f"lower {interval}"}),
+            f"{name}_high": ((), self.high, {"units": unit, "long_name": f"upper {interval}"}),
+        }
 
 
-def _inverted(top: float, value: float, half_width: float) -> list[float]:
-    ends = (value, value + half_width, value - half_width)
-    return [top / end if end > 0 else np.inf for end in ends] if value > 0 else [np.nan] * 3
+def _quotient(numerator: float, denominator: float, margin: float) -> _WithInterval:
+    """Divide by a number that is known to within `margin`. An end is infinite if that could be zero."""
+    if not denominator > 0:
+        return _WithInterval(np.nan, np.nan, np.nan)
+    divisors = (denominator, denominator + margin, denominator - margin)
+    return _WithInterval(*(numerator / divisor if divisor > 0 else np.inf for divisor in divisors))
 
 
 def _estimates(job: Job, line: Line) -> dict[str, Any]:
     constants = job.rig.numbers
     if line.intercept <= 0:
         warn("The Wilson plot's intercept is not positive, so it gives no h, and its factor is doubtful.")
-    factor = _inverted(constants["factor"], 1, line.reach["slope"])
-    h = _inverted(1, line.intercept, line.reach["intercept"])
-    found = _with_interval("factor", factor, "1", DIMENSIONS["factor"].long_name)
-    found |= _with_interval("h", h, RESULTS["h"].unit, "heat-transfer coefficient at the mean q and G")
+    factor = _quotient(constants["factor"], 1, line.margins["slope"])
+    h = _quotient(1, line.intercept, line.margins["intercept"])
+    found = factor.variables("factor", "1", DIMENSIONS["factor"].long_name)
+    found |= h.variables("h", RESULTS["h"].unit, "heat-transfer coefficient at the mean q and G")
     for name, exponent in line.exponents.items():
         value = constants["reynolds_exponent"] if name == "Re" else exponent
-        ends = [value + side * line.reach.get(name, 0.0) for side in (0, -1, 1)]
-        found |= _with_interval(f"{name}_exponent", ends, "1", f"exponent of {name}")
+        margin = line.margins.get(name, 0.0)
+        found |= _WithInterval(value, value - margin, value + margin).variables(
+            f"{name}_exponent", "1", f"exponent of {name}"
+        )
     return found
 
 
@@ -258,7 +276,7 @@ def _relative_uncertainty(job: Job, runs: _Runs, line: Line) -> float:
     """Of the factor. An instrument's fixed error tilts the line and leaves no scatter, so it is added."""
     others = [name != "factor" for name in job.instruments]
     tilts = _misfit_effects(job, runs, line)[others] @ line.slope_response if any(others) else 0.0
-    return float(np.hypot(line.reach["slope"], Z_95 * np.linalg.norm(tilts)))
+    return float(np.hypot(line.margins["slope"], Z_95 * np.linalg.norm(tilts)))
 
 
 def _rig_lines(job: Job, uncertainty: float) -> str:
@@ -269,7 +287,7 @@ def _rig_lines(job: Job, uncertainty: float) -> str:
     )
 
 
-def _dataset(job: Job, runs: _Runs, line: Line, powers: Mapping[str, Any]) -> "xr.Dataset":
+def _dataset(job: Job, runs: _Runs, line: Line, powers: Mapping[str, float | str]) -> "xr.Dataset":
     import xarray as xr
 
     data, factor = _estimates(job, line), job.rig.numbers["factor"]
@@ -287,7 +305,7 @@ def _dataset(job: Job, runs: _Runs, line: Line, powers: Mapping[str, Any]) -> "x
         "wilson_y": (line.y, "overall resistance less the wall's"),
         "wilson_fit": (line.intercept + line.slope * line.x, "fitted line"),
     }
-    scaled = ", scaled by the variation of h" * any(powers.get(name) for name in ("q", "G"))
+    scaled = ", scaled by the variation of h" if powers.get("q") or powers.get("G") else ""
     for name, (values, words) in plotted.items():
         data[name] = ("run", runs.by_run(values), {"units": "m^2 K/W", "long_name": words + scaled})
     data["wilson_flags"] = ("run", runs.run_flags, cause_attributes("the run"))

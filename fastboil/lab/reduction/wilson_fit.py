@@ -8,9 +8,11 @@ import numpy as np
 from fastboil.errors import InputError
 
 _FIRST_GUESS = {"q": 0.5, "G": 0.5, "Re": 0.0}
-_LARGEST_EXPONENT = 3.0
+LARGEST_EXPONENT = 3.0
 _LEAST_SPAN = 1.02  # largest over smallest value of a quantity whose exponent is fitted
-_SINGULAR = 1e-9
+_SINGULAR = 1e-9  # the reciprocal of the condition number at which the unknowns cannot be told apart
+_AT_THE_BOUND = 0.999  # a fitted exponent beyond this share of the largest was stopped by its bound
+_UPPER_QUANTILE = 0.975  # of a two-sided 95 % interval
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Line:
     slope: float
     intercept: float
     exponents: dict[str, float]
-    reach: dict[str, float]  # half the width of each unknown's 95 % interval
+    margins: dict[str, float]  # half the width of each unknown's 95 % interval
     slope_response: np.ndarray  # to a change in each run's R_films
     R_refrigerant: np.ndarray  # at each point
     x: np.ndarray
@@ -50,13 +52,12 @@ def fit_line(
     scale = scatter * y.mean()
 
     def terms(trial: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        falls = {
-            name: ratios[name] ** -power
-            for name, power in (dict(zip(free, trial, strict=True)) | dict(given)).items()
-        }
-        return R_secondary * falls.get("Re", 1.0), np.ones_like(R_films) * falls.get("q", 1.0) * falls.get(
-            "G", 1.0
-        )
+        """The two resistances at each point, before their constants, for trial values of the exponents."""
+        exponents = dict(zip(free, trial, strict=True)) | dict(given)
+        factors = {name: ratios[name] ** -exponent for name, exponent in exponents.items()}
+        secondary = R_secondary * factors.get("Re", 1.0)
+        refrigerant = np.ones_like(R_films) * factors.get("q", 1.0) * factors.get("G", 1.0)
+        return secondary, refrigerant
 
     def solve(trial: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For given exponents the problem is linear."""
@@ -67,7 +68,7 @@ def fit_line(
 
     best = np.array([_FIRST_GUESS[name] for name in free])
     if free:
-        bounds = (-_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+        bounds = (-LARGEST_EXPONENT, LARGEST_EXPONENT)
         found = least_squares(
             lambda trial: solve(trial)[1], best, "3-point", bounds, ftol=None, xtol=1e-12, gtol=1e-15
         )
@@ -80,7 +81,10 @@ def fit_line(
     ]
     jacobian = np.column_stack([mean(column) / scale for column in (secondary, refrigerant, *by_exponent)])
     sizes = np.linalg.norm(jacobian, axis=0)
-    if np.linalg.cond(jacobian / sizes) > 1 / _SINGULAR or (abs(best) > 0.999 * _LARGEST_EXPONENT).any():
+    if (
+        np.linalg.cond(jacobian / sizes) > 1 / _SINGULAR
+        or (abs(best) > _AT_THE_BOUND * LARGEST_EXPONENT).any()
+    ):
         raise InputError(
             "These runs cannot separate the two sides. Vary the secondary flow apart from q and G, or give "
             "the exponents as numbers."
@@ -92,7 +96,9 @@ def fit_line(
         slope=float(slope),
         intercept=float(intercept),
         exponents=dict(zip(free, best.tolist(), strict=True)) | dict(given),
-        reach=dict(zip(["slope", "intercept", *free], stdtrit(freedom, 0.975) * deviations, strict=True)),
+        margins=dict(
+            zip(["slope", "intercept", *free], stdtrit(freedom, _UPPER_QUANTILE) * deviations, strict=True)
+        ),
         slope_response=response[0] / scale,
         R_refrigerant=intercept * refrigerant,
         x=mean(secondary) / mean(refrigerant),
