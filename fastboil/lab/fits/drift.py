@@ -91,7 +91,7 @@ def sample_predictions(fit: Method, row_groups: Iterable[RowGroup], used: np.nda
         if not has_same_states:
             numbers = {n: v for n, v in numbers.items() if n not in STATE_NAMES} | {"T_sat": _STAND_IN_T}
         settings = {name: v for name, v in group.tube.settings if isinstance(v, str | int | tuple)}
-        check = {"fluid": fluid, "tube": {"kind": type(group.tube).__name__} | settings}
+        check: dict[str, Any] = {"fluid": fluid, "tube": {"kind": type(group.tube).__name__} | settings}
         key = repr((check, list(numbers)))
         if group.options.q_from:
             check["q_from"] = group.options.q_from.name

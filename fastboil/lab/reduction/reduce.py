@@ -10,9 +10,9 @@ from fastboil.errors import InputError, suggest, suggests_keywords, warn
 from fastboil.files import PathLike
 from fastboil.lab.reduction.balance import Values, has_pressure_drop
 from fastboil.lab.reduction.causes import Fault, cause_attributes, is_fatal
+from fastboil.lab.reduction.experiment import Experiment
 from fastboil.lab.reduction.glossary import RESULTS
 from fastboil.lab.reduction.instruments import Z_95
-from fastboil.lab.reduction.job import Job
 from fastboil.lab.reduction.readings import read_readings
 from fastboil.lab.reduction.rig import BUNDLE, SEGMENTED, TUBE_IN_TUBE, read_rig
 from fastboil.lab.reduction.uncertainty import effects, intervals
@@ -100,35 +100,35 @@ def reduce(
     method = _method(uncertainty, bool(described.accuracy), samples, seed)
     form: dict[str, Any] = {"columns": columns, "units": units, "sheet": sheet, "missing": missing}
     form |= {"decimal": decimal, "encoding": encoding, "p_atmosphere": p_atmosphere}
-    job = Job(described, read_readings(described, readings, form))
-    if method == "monte-carlo" and samples * np.prod(job.shape) > MOST_DRAWS:
+    experiment = Experiment(described, read_readings(described, readings, form))
+    if method == "monte-carlo" and samples * np.prod(experiment.shape) > MOST_DRAWS:
         raise InputError(
-            f"{samples:,} samples of {np.prod(job.shape):,} points are more than the limit of {MOST_DRAWS:,} "
-            "draws. Use fewer samples or runs, or first-order uncertainty."
+            f"{samples:,} samples of {np.prod(experiment.shape):,} points are more than the limit of "
+            f"{MOST_DRAWS:,} draws. Use fewer samples or runs, or first-order uncertainty."
         )
-    outcome = job.run(job.inputs)
-    values = {name: job.spread(outcome.values[name]) for name in RESULTS if name in outcome.values}
+    outcome = experiment.run(experiment.inputs)
+    values = {name: experiment.spread(outcome.values[name]) for name in RESULTS if name in outcome.values}
     causes = {"h": outcome.h_causes, "dpdz": outcome.dpdz_causes}
-    flags = {name: job.flags(causes[name]) for name in _FLAGGED if name in values}
-    if described.kind == TUBE_IN_TUBE and has_pressure_drop(job.inputs) and "dpdz" not in values:
+    flags = {name: experiment.flags(causes[name]) for name in _FLAGGED if name in values}
+    if described.kind == TUBE_IN_TUBE and has_pressure_drop(experiment.inputs) and "dpdz" not in values:
         warn(f"There is no dpdz: the void fraction needs the surface tension, which {described.fluid} lacks.")
     _blank(values, flags)
     variables = {name: _Described(value, RESULTS[name].attributes) for name, value in values.items()}
     monte_carlo = _MonteCarlo(int(samples), int(seed)) if method == "monte-carlo" else None
     if method != "none":
-        variables |= _uncertainties(job, job.inputs | outcome.settled, values, monte_carlo)
+        variables |= _uncertainties(experiment, experiment.inputs | outcome.settled, values, monte_carlo)
         # To first order, an uncertainty as large as h itself means that the resistance could be zero.
         widest = np.inf if monte_carlo else values["h"]
         unbounded = ~(variables["h_uncertainty"].values < widest)
         flags["h"][unbounded & ~is_fatal(flags["h"])] |= Fault.UNBOUNDED_UNCERTAINTY.value
-    words = job.words(np.bitwise_or.reduce(list(flags.values())))
-    job.warn_of(words, "points are flagged")
+    words = experiment.words(np.bitwise_or.reduce(list(flags.values())))
+    experiment.warn_of(words, "points are flagged")
     variables |= {f"{name}_flags": _Described(bits, cause_attributes(name)) for name, bits in flags.items()}
     variables["cause"] = _Described(words, {"long_name": "why a point is flagged"})
     options: dict[str, object] = {"uncertainty": method}
     if monte_carlo:
         options |= monte_carlo._asdict()
-    return _dataset(job, variables, options)
+    return _dataset(experiment, variables, options)
 
 
 def _method(uncertainty: str | None, has_accuracies: bool, samples: int, seed: int) -> str:
@@ -164,18 +164,20 @@ def _blank(values: dict[str, np.ndarray], flags: Mapping[str, np.ndarray]) -> No
 
 
 def _uncertainties(
-    job: Job, inputs: Values, values: Mapping[str, np.ndarray], monte_carlo: _MonteCarlo | None
+    experiment: Experiment, inputs: Values, values: Mapping[str, np.ndarray], monte_carlo: _MonteCarlo | None
 ) -> dict[str, _Described]:
-    if not job.instruments:
+    if not experiment.instruments:
         raise InputError("[accuracy] names none of the readings and dimensions that this reduction uses.")
-    if exact := [name for name in job.readings.values if name not in job.rig.accuracy]:
+    if exact := [name for name in experiment.readings.values if name not in experiment.rig.accuracy]:
         warn(
             f"[accuracy] lacks {', '.join(exact)}, so the uncertainty is too small. "
             "Give 0 for one that is exact."
         )
     names = [name for name in _UNCERTAIN if name in values]
-    moved = effects(job, inputs, names)
-    drawn_ends = intervals(job, inputs, names, monte_carlo.samples, monte_carlo.seed) if monte_carlo else {}
+    moved = effects(experiment, inputs, names)
+    drawn_ends = (
+        intervals(experiment, inputs, names, monte_carlo.samples, monte_carlo.seed) if monte_carlo else {}
+    )
     variables = {}
 
     def add(name: str, numbers: np.ndarray, unit: str, long_name: str) -> None:
@@ -206,11 +208,15 @@ def _uncertainties(
     return variables
 
 
-def _dataset(job: Job, variables: Mapping[str, _Described], options: dict[str, object]) -> "xr.Dataset":
+def _dataset(
+    experiment: Experiment, variables: Mapping[str, _Described], options: dict[str, object]
+) -> "xr.Dataset":
     import xarray as xr
 
-    rig, sizes = job.rig, {"run": job.shape[0], **job.point_sizes}
-    coords = job.run_coordinates() | {name: np.arange(1, size + 1) for name, size in job.point_sizes.items()}
+    rig, sizes = experiment.rig, {"run": experiment.shape[0], **experiment.point_sizes}
+    coords = experiment.run_coordinates() | {
+        name: np.arange(1, size + 1) for name, size in experiment.point_sizes.items()
+    }
     position = rig.stations * rig.numbers["length"]
     if rig.kind in (SEGMENTED, BUNDLE):
         z = ("station", position) if rig.kind == BUNDLE else ("segment", (position[:-1] + position[1:]) / 2)
@@ -219,14 +225,14 @@ def _dataset(job: Job, variables: Mapping[str, _Described], options: dict[str, o
     coords |= {name: ((), value, QUANTITIES[name].attributes) for name, value in rig.tube.numbers.items()}
     coords |= {name: value for name, value in rig.tube.settings if name == "surface"}
     if options["uncertainty"] != "none":
-        coords["instrument"] = job.instruments
+        coords["instrument"] = experiment.instruments
     data = {}
     for name, (values, attributes) in variables.items():
         dims = [*sizes, "instrument"] if values.ndim == 3 else list(sizes)
         data[name] = (dims, values.reshape(*sizes.values(), *values.shape[2:]), attributes)
     process = "evaporating" if rig.sign > 0 else "condensing"
     return xr.Dataset(
-        data, coords, job.attributes("reduction", options) | {"kind": rig.kind, "process": process}
+        data, coords, experiment.attributes("reduction", options) | {"kind": rig.kind, "process": process}
     )
 
 

@@ -15,9 +15,9 @@ import numpy as np
 from fastboil.errors import InputError, suggest, suggests_keywords, warn
 from fastboil.files import PathLike
 from fastboil.lab.reduction.causes import Fault, cause_attributes, is_fatal
+from fastboil.lab.reduction.experiment import Experiment
 from fastboil.lab.reduction.glossary import DIMENSIONS, RESULTS
 from fastboil.lab.reduction.instruments import Z_95
-from fastboil.lab.reduction.job import Job
 from fastboil.lab.reduction.readings import read_readings
 from fastboil.lab.reduction.rig import POWER_LAW, read_rig
 from fastboil.lab.reduction.uncertainty import effects
@@ -77,14 +77,14 @@ def wilson_plot(
     powers = _exponents(form, exponents, described.correlation)
     reading: dict[str, Any] = {"columns": columns, "units": units, "sheet": sheet, "missing": missing}
     reading |= {"decimal": decimal, "encoding": encoding, "p_atmosphere": p_atmosphere}
-    job = Job(described, read_readings(described, readings, reading, needs_quality=False))
+    experiment = Experiment(described, read_readings(described, readings, reading, needs_quality=False))
     if powers.get("Re", FIT) != FIT:
         described.numbers["reynolds_exponent"] = powers.pop("Re")
-    runs = _Runs.of(job, powers)
-    line = _settled_line(job, runs, powers)
-    job.warn_of(runs.words(job), "runs are flagged, and the impossible ones left out")
-    _warn_if_unsteady(job, runs, powers)
-    return _dataset(job, runs, line, powers)
+    runs = _Runs.of(experiment, powers)
+    line = _settled_line(experiment, runs, powers)
+    experiment.warn_of(runs.words(experiment), "runs are flagged, and the impossible ones left out")
+    _warn_if_unsteady(experiment, runs, powers)
+    return _dataset(experiment, runs, line, powers)
 
 
 def _exponents(form: str | None, given: object, correlation: str) -> dict[str, Any]:
@@ -121,14 +121,14 @@ class _Runs:
     values: dict[str, np.ndarray]
 
     @classmethod
-    def of(cls, job: Job, powers: Collection[str]) -> "_Runs":
-        outcome = job.run(job.inputs)
+    def of(cls, experiment: Experiment, powers: Collection[str]) -> "_Runs":
+        outcome = experiment.run(experiment.inputs)
         if "G" in powers and "G" not in outcome.values:
             raise InputError("An exponent of G needs the refrigerant's flow, m_refrigerant, in the readings.")
         # With the factor still unknown, only the wall can make a resistance impossible.
         causes = outcome.h_causes | {Fault.NEGATIVE_RESISTANCE: ~(outcome.values["R_films"] > 0)}
-        values = {name: job.spread(value) for name, value in outcome.values.items()}
-        return cls(job.flags(causes), outcome.settled, values)
+        values = {name: experiment.spread(value) for name, value in outcome.values.items()}
+        return cls(experiment.flags(causes), outcome.settled, values)
 
     @property
     def usable(self) -> np.ndarray:
@@ -143,8 +143,8 @@ class _Runs:
         counted = self.usable | ~self.used[:, None]
         return np.bitwise_or.reduce(np.where(counted, self.flags, 0), axis=1).astype(np.uint16)
 
-    def words(self, job: Job) -> np.ndarray:
-        return job.words(self.run_flags)
+    def words(self, experiment: Experiment) -> np.ndarray:
+        return experiment.words(self.run_flags)
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Over the usable points of each used run."""
@@ -161,13 +161,14 @@ class _Runs:
         return spread
 
 
-def _settled_line(job: Job, runs: _Runs, powers: Mapping[str, Any]) -> Line:
+def _settled_line(experiment: Experiment, runs: _Runs, powers: Mapping[str, Any]) -> Line:
     """Fit, put the result into the rig, and fit again: the wall's viscosity depends on the factor."""
     count, unknowns = int(runs.used.sum()), 2 + list(powers.values()).count(FIT)
     if count <= unknowns:
+        causes = experiment.account(runs.words(experiment))
         raise InputError(
             f"A Wilson plot with {unknowns} unknowns needs at least {unknowns + 1} usable runs, and "
-            f"{job.readings.table.source} has {count}. {job.account(runs.words(job))}".strip()
+            f"{experiment.readings.table.source} has {count}. {causes}".strip()
         )
     R_secondary = runs.mean(runs.values["R_secondary"])
     if R_secondary.max() < _LEAST_SPAN * R_secondary.min():
@@ -178,11 +179,11 @@ def _settled_line(job: Job, runs: _Runs, powers: Mapping[str, Any]) -> Line:
         name: np.where(runs.usable, runs.values[_BASES[name]], np.nan) / runs.centre(_BASES[name])
         for name in powers
     }
-    constants, scatter = job.rig.numbers, _relative_scatter(job, runs)
+    constants, scatter = experiment.rig.numbers, _relative_scatter(experiment, runs)
     given = {name: power for name, power in powers.items() if power != FIT}
     for _ in range(_MOST_PASSES):
-        values = job.run(job.inputs | runs.settled).values
-        R_films, R_secondary = (job.spread(values[name]) for name in ("R_films", "R_secondary"))
+        values = experiment.run(experiment.inputs | runs.settled).values
+        R_films, R_secondary = (experiment.spread(values[name]) for name in ("R_films", "R_secondary"))
         line = fit_line(R_films, R_secondary, ratios, given, runs.mean, scatter)
         if not line.slope > 0:
             raise InputError(
@@ -199,10 +200,10 @@ def _settled_line(job: Job, runs: _Runs, powers: Mapping[str, Any]) -> Line:
     raise InputError("The Wilson plot does not converge. Give some of the exponents as numbers.")
 
 
-def _misfit_effects(job: Job, runs: _Runs, line: Line | None = None) -> np.ndarray:
+def _misfit_effects(experiment: Experiment, runs: _Runs, line: Line | None = None) -> np.ndarray:
     """What each instrument does to each run's distance from the line: (instruments, used runs)."""
     varied = [name for name in ("q", "G") if line and name in line.exponents]
-    moved = effects(job, job.inputs | runs.settled, ["R_films", "R_secondary", *varied])
+    moved = effects(experiment, experiment.inputs | runs.settled, ["R_films", "R_secondary", *varied])
     change = moved["R_films"] - moved["R_secondary"]
     if line:
         for name in varied:
@@ -210,15 +211,17 @@ def _misfit_effects(job: Job, runs: _Runs, line: Line | None = None) -> np.ndarr
     return runs.mean(change)
 
 
-def _relative_scatter(job: Job, runs: _Runs) -> np.ndarray:
+def _relative_scatter(experiment: Experiment, runs: _Runs) -> np.ndarray:
     """Runs at a high flow have a small temperature change, and so weigh less if the accuracies are known."""
-    read = [name in job.readings.values for name in job.instruments]
-    scatter = np.sqrt((_misfit_effects(job, runs)[read] ** 2).sum(axis=0)) if any(read) else np.zeros(1)
+    read = [name in experiment.readings.values for name in experiment.instruments]
+    scatter = (
+        np.sqrt((_misfit_effects(experiment, runs)[read] ** 2).sum(axis=0)) if any(read) else np.zeros(1)
+    )
     return scatter / scatter.mean() if (scatter > 0).all() else np.ones(runs.used.sum())
 
 
-def _warn_if_unsteady(job: Job, runs: _Runs, powers: Collection[str]) -> None:
-    may_be_liquid = job.rig.measures_temperature and "x" not in runs.values
+def _warn_if_unsteady(experiment: Experiment, runs: _Runs, powers: Collection[str]) -> None:
+    may_be_liquid = experiment.rig.measures_temperature and "x" not in runs.values
     for name in ("G",) if may_be_liquid else ("G", "q"):
         if name in runs.values and name not in powers:
             level = runs.mean(runs.values[name])
@@ -255,8 +258,8 @@ def _quotient(numerator: float, denominator: float, margin: float) -> _WithInter
     return _WithInterval(*(numerator / divisor if divisor > 0 else np.inf for divisor in divisors))
 
 
-def _estimates(job: Job, line: Line) -> dict[str, Any]:
-    constants = job.rig.numbers
+def _estimates(experiment: Experiment, line: Line) -> dict[str, Any]:
+    constants = experiment.rig.numbers
     if line.intercept <= 0:
         warn("The Wilson plot's intercept is not positive, so it gives no h, and its factor is doubtful.")
     factor = _quotient(constants["factor"], 1, line.margins["slope"])
@@ -272,26 +275,28 @@ def _estimates(job: Job, line: Line) -> dict[str, Any]:
     return found
 
 
-def _relative_uncertainty(job: Job, runs: _Runs, line: Line) -> float:
+def _relative_uncertainty(experiment: Experiment, runs: _Runs, line: Line) -> float:
     """Of the factor. An instrument's fixed error tilts the line and leaves no scatter, so it is added."""
-    others = [name != "factor" for name in job.instruments]
-    tilts = _misfit_effects(job, runs, line)[others] @ line.slope_response if any(others) else 0.0
+    others = [name != "factor" for name in experiment.instruments]
+    tilts = _misfit_effects(experiment, runs, line)[others] @ line.slope_response if any(others) else 0.0
     return float(np.hypot(line.margins["slope"], Z_95 * np.linalg.norm(tilts)))
 
 
-def _rig_lines(job: Job, uncertainty: float) -> str:
-    keys = [key for key in ("factor", "reynolds_exponent") if key in job.rig.numbers]
-    lines = ["[secondary]", *(f"{key} = {job.rig.numbers[key]:.6g}" for key in keys), "[accuracy]"]
+def _rig_lines(experiment: Experiment, uncertainty: float) -> str:
+    keys = [key for key in ("factor", "reynolds_exponent") if key in experiment.rig.numbers]
+    lines = ["[secondary]", *(f"{key} = {experiment.rig.numbers[key]:.6g}" for key in keys), "[accuracy]"]
     return "\n".join(
         [*lines, f'factor = {{accuracy = "{100 * uncertainty:.3g} % of value", coverage = "95%"}}']
     )
 
 
-def _dataset(job: Job, runs: _Runs, line: Line, powers: Mapping[str, float | str]) -> "xr.Dataset":
+def _dataset(
+    experiment: Experiment, runs: _Runs, line: Line, powers: Mapping[str, float | str]
+) -> "xr.Dataset":
     import xarray as xr
 
-    data, factor = _estimates(job, line), job.rig.numbers["factor"]
-    uncertainty = _relative_uncertainty(job, runs, line)
+    data, factor = _estimates(experiment, line), experiment.rig.numbers["factor"]
+    uncertainty = _relative_uncertainty(experiment, runs, line)
     meaning = {"units": "1", "long_name": "95 % uncertainty of the factor, from scatter and instruments"}
     data["factor_uncertainty"] = ((), uncertainty * factor, meaning)
     for name in ("q", "G", "Re_secondary", "U"):
@@ -309,9 +314,11 @@ def _dataset(job: Job, runs: _Runs, line: Line, powers: Mapping[str, float | str
     for name, (values, words) in plotted.items():
         data[name] = ("run", runs.by_run(values), {"units": "m^2 K/W", "long_name": words + scaled})
     data["wilson_flags"] = ("run", runs.run_flags, cause_attributes("the run"))
-    data["cause"] = ("run", runs.words(job), {"long_name": "why a run is flagged"})
+    data["cause"] = ("run", runs.words(experiment), {"long_name": "why a run is flagged"})
     form = "modified" if powers else "classic"
-    attributes = job.attributes("wilson", {"form": form, "exponents": dict(powers)})
+    attributes = experiment.attributes("wilson", {"form": form, "exponents": dict(powers)})
     return xr.Dataset(
-        data, job.run_coordinates(), attributes | {"form": form, "rig_lines": _rig_lines(job, uncertainty)}
+        data,
+        experiment.run_coordinates(),
+        attributes | {"form": form, "rig_lines": _rig_lines(experiment, uncertainty)},
     )

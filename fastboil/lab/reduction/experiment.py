@@ -25,7 +25,7 @@ _MOST_CAUSES_LISTED = 8
 
 
 @dataclass(frozen=True)
-class Job:
+class Experiment:
     rig: Rig
     readings: Readings
 
