@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fastboil.advice.origin import holds_designs, lazy_rating
 from fastboil.advice.reasons import is_sampled, reasons_in
 from fastboil.advice.sentences import Reason, limit_in_words, sentence_of, values_in_words
 from fastboil.declarations.method import VARIABLE_OF_FAMILY
 from fastboil.errors import InputError, InputWarning, NoEffectWarning, RangeWarning, suggest, warn
 from fastboil.evaluation.inputs import OPTION_NAMES, quantity_of
 from fastboil.fluids import separate_properties
-from fastboil.rating.terms import is_rating
-from fastboil.sweeps.sweep import sweep
+from fastboil.jobs.job import choose_methods, read_job, refuse_rating_inputs, tubes_in
+from fastboil.jobs.record import is_from_this_release, kind_of_result
+from fastboil.jobs.table import WAYS_TO_RUN, JobKind, kind_of
+from fastboil.sweeps.datasets import lazy_dataset
 from fastboil.tubes import Tube
 from fastboil.units.conversion import require_same_index, to_si
 from fastboil.units.display import UnitSystem, unit_system
@@ -26,15 +27,6 @@ from fastboil.wording import flag_names
 if TYPE_CHECKING:
     from fastboil.evaluation.arguments import FluidsLike, MethodsLike, Numbers, TubesLike
 
-_OF_A_RATING = {
-    "x_out",
-    "superheat",
-    "subcooling",
-    "T_wall",
-    "secondary",
-    "rows",
-}  # even without an inlet
-_OF_NO_EFFECT = ("threads", "return_flags", "lazy", "chunks", "profiles")
 _COLUMNS = "method limit whose met share affected least most excess unit flag where"
 
 
@@ -93,8 +85,13 @@ def explain(
     reasons = reasons_in(result)
     table = pd.DataFrame([_row(reason, units) for reason in reasons], columns=_COLUMNS.split())
     sampled = is_sampled(result)
-    table.attrs = {"summary": sentence_of(reasons, "design" if holds_designs(result) else "point", units)}
+    table.attrs = {"summary": sentence_of(reasons, kind_of_result(result).counts, units)}
     table.attrs["sampled"] = sampled
+    if not is_from_this_release(result.attrs):
+        warn(
+            f"The result is from another release of fastboil ({result.attrs.get('fastboil_version')}). These "
+            "reasons follow today's methods and limits, so they may differ from the flags that it holds."
+        )
     if sampled:
         warn("The job is large, so these reasons are those of a sample. A rare one may be missing.")
     return table
@@ -127,30 +124,34 @@ def without_warnings_of_flags() -> Iterator[None]:
         yield
 
 
-def _lazy_job(methods: Any, fluid: Any, tube: Any, inputs: dict[str, Any]) -> xr.Dataset:
+def _lazy_job(
+    methods: "MethodsLike", fluid: "FluidsLike", tube: "TubesLike", inputs: dict[str, Any]
+) -> xr.Dataset:
     """The sweep or rating that the arguments describe."""
-    inputs = {
-        name: value for name, value in inputs.items() if value is not None and name not in _OF_NO_EFFECT
-    }
+    inputs = {name: value for name, value in inputs.items() if value is not None and name not in WAYS_TO_RUN}
+    tube, tubes = tubes_in(tube)
+    kind = kind_of(inputs, tubes[0])
     with without_warnings_of_flags():
-        if is_rating(inputs) or inputs.keys() & _OF_A_RATING:
-            return lazy_rating(methods, fluid=fluid, tube=tube, **inputs)
-        is_one = (
-            methods not in VARIABLE_OF_FAMILY
-            if isinstance(methods, str)
-            else not isinstance(methods, Iterable)
-        )
-        if is_one and isinstance(tube, Tube) and not isinstance(fluid, list | tuple):
-            fluid, varied = separate_properties(fluid)
-            tube, inputs = _paired(tube, inputs | varied)
-        return sweep(methods, fluid=fluid, tube=tube, **inputs)
+        chosen = choose_methods(kind, methods, tubes)
+        if kind is JobKind.POINT:
+            refuse_rating_inputs(inputs, chosen.methods)
+            if _is_one_method(methods) and isinstance(tube, Tube) and not isinstance(fluid, list | tuple):
+                fluid, properties = separate_properties(fluid)
+                tube, inputs = _paired(tube, inputs | properties)
+        return lazy_dataset(read_job(kind, chosen, fluid, tube, inputs))
+
+
+def _is_one_method(methods: "MethodsLike") -> bool:
+    if isinstance(methods, str):
+        return methods not in VARIABLE_OF_FAMILY
+    return not isinstance(methods, Iterable)
 
 
 def _paired(tube: Tube, inputs: dict[str, Any]) -> tuple[Tube, dict[str, Any]]:
     """Arrays that broadcast, with the dimensions that they would share under NumPy. Others are left alone."""
     require_same_index(inputs)
     numbers = {}
-    for name in inputs.keys() - OPTION_NAMES:
+    for name in inputs.keys() - set(OPTION_NAMES):
         with suppress(InputError):  # `sweep` says what is wrong, which may be the name
             numbers[name] = to_si(inputs[name], quantity_of(name))
     arrays = {name: value for name, value in (numbers | tube.numbers).items() if np.ndim(value)}

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fastboil.advice.origin import Origin, holds_designs, origins
+from fastboil.advice.origin import Origin, origins
 from fastboil.declarations.limits import MethodLimit
 from fastboil.errors import InputError
 from fastboil.evaluation.model import SHARE
+from fastboil.jobs.record import kind_of_result
 
 
 def broken_limits(result: xr.Dataset) -> dict[MethodLimit, xr.DataArray]:
@@ -20,7 +21,7 @@ def broken_limits(result: xr.Dataset) -> dict[MethodLimit, xr.DataArray]:
     found: dict[MethodLimit, xr.DataArray] = {}
     with suppress(InputError):
         for origin in origins(result, known_only=True):
-            found |= _masks(origin, by_model=holds_designs(result))
+            found |= _masks(origin, by_model=kind_of_result(result).is_rating)
     return found
 
 

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fastboil.advice.origin import Origin, holds_designs, origins
+from fastboil.advice.origin import Origin, origins
 from fastboil.advice.sentences import Reason, sentence_of
 from fastboil.declarations.limits import MethodLimit
 from fastboil.evaluation.model import LEAST, MOST, SHARE, Model
 from fastboil.flags import Flag
 from fastboil.jobs.grid import Choice, Grid
+from fastboil.jobs.record import kind_of_result
+from fastboil.jobs.table import MODEL_AXES
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.flags import FAILED, FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import is_method_axis
@@ -46,7 +48,7 @@ def commonest_reason(
     """A sentence for a summary, or "" if no point is flagged. `source` may be a sweep or a rating."""
     if not isinstance(source, xr.Dataset):
         return sentence_of(reasons_of(source), thing or "point", units)
-    return sentence_of(reasons_in(source), thing or ("design" if holds_designs(source) else "point"), units)
+    return sentence_of(reasons_in(source), thing or kind_of_result(source).counts, units)
 
 
 def reasons_of(trials: Iterable[Trial], sampled: bool = False) -> list[Reason]:
@@ -117,11 +119,10 @@ def reasons_in(result: xr.Dataset) -> list[Reason]:
 
 
 def is_sampled(result: xr.Dataset) -> bool:
-    outer = ("secondary", "arrangement")
     sizes = [
         size
         for dim, size in result.get("flags", result).sizes.items()
-        if not is_method_axis(dim) and dim not in outer
+        if not is_method_axis(dim) and dim not in MODEL_AXES
     ]
     return math.prod(sizes) > _most(result)
 
@@ -131,7 +132,7 @@ def trials_in(result: xr.Dataset) -> list[Trial]:
 
 
 def _most(result: xr.Dataset) -> int:
-    return MOST_DESIGNS if holds_designs(result) else MOST_POINTS
+    return MOST_DESIGNS if kind_of_result(result).is_rating else MOST_POINTS
 
 
 def _trials(origin: Origin, most: int) -> Iterator[Trial]:

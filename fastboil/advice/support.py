@@ -1,6 +1,5 @@
 """The rule by which methods are ranked: range, fluid, confirmation, evidence."""
 
-import json
 import math
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -13,7 +12,9 @@ from fastboil.declarations.method import Method
 from fastboil.declarations.registry import find_method
 from fastboil.errors import InputError
 from fastboil.evaluation.ranges import in_authors_data
-from fastboil.fluids import Fluid, get_fluid
+from fastboil.fluids import Fluid
+from fastboil.fluids.library import fluid_by_name
+from fastboil.jobs.record import recorded_job
 from fastboil.sweeps.blocks import is_method_axis
 
 GOOD_ERROR = 30.0  # percent, the band by which the field judges a correlation
@@ -80,10 +81,10 @@ def ranked_methods(result: xr.Dataset, dim: str) -> list[str]:
         shares = (few == 0).astype(float).mean([other for other in few.dims if other != dim]).values
         break
     fluid, kind = None, ""
-    with suppress(InputError, KeyError, ValueError):
-        tubes = json.loads(result.attrs["request"])["tube"]
-        kind = (tubes[0] if isinstance(tubes, list) else tubes)["kind"]
-        fluid = get_fluid(str(np.ravel(result["fluid"].values)[0]))
+    if record := recorded_job(result.attrs):
+        with suppress(InputError, KeyError):
+            kind = record.tubes[0]["kind"]
+            fluid = fluid_by_name(str(np.ravel(result["fluid"].values)[0]))
 
     def order(position: int) -> tuple[Any, ...]:
         try:

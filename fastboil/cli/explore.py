@@ -57,15 +57,18 @@ def _result_of(path: Path) -> tuple["xr.Dataset", dict[str, Any]]:
     """The job that a spec's keys describe, lazy where it can be; and the opening view from its [plot]."""
     from fastboil.cli.rate import load_rating_spec, rating_of
     from fastboil.cli.spec_sweep import lazy_result, load_sweep_spec
-    from fastboil.rating.terms import is_rating
+    from fastboil.jobs.table import kind_of
     from fastboil.tabular import read_toml
 
     table = read_toml(path)
     if "vary" in table or "data" in table or {"maximize", "minimize"} & table.keys():
         return _saved_by("compare" if "data" in table else "optimize", path), {}
-    load, compute = (load_rating_spec, rating_of) if is_rating(table) else (load_sweep_spec, lazy_result)
-    spec = load(path)
-    result = compute(spec)
+    if kind_of(table).is_rating:
+        spec = load_rating_spec(path)
+        result = rating_of(spec)
+    else:
+        spec = load_sweep_spec(path)
+        result = lazy_result(spec)
     # A picture's few variables are no reason to leave the others out of a page.
     options = {name: value for name, value in plot_options(spec).items() if name in ("over", "at", "units")}
     return result, options

@@ -16,7 +16,8 @@ from fastboil.cli.grid_job import (
 from fastboil.cli.outputs import Outputs, read_outputs
 from fastboil.errors import FastboilWarning
 from fastboil.files import PathLike
-from fastboil.rating.terms import BUNDLE_INPUTS, INPUTS, input_quantity
+from fastboil.jobs.table import FORMS, NUMBERS, Form, JobKind
+from fastboil.rating.terms import input_quantity
 from fastboil.units.display import UnitSystem
 
 if TYPE_CHECKING:
@@ -24,9 +25,7 @@ if TYPE_CHECKING:
 
     from fastboil.cli.spec import Spec
 
-_WORDS = ("secondary", "arrangement", "wall")
-_SWITCHES = ("profiles", "post_dryout")
-RATING_KEYS = (*INPUTS | BUNDLE_INPUTS, *_WORDS, *_SWITCHES, "steps")
+RATING_KEYS = (*NUMBERS[JobKind.TUBE] | NUMBERS[JobKind.BUNDLE], *FORMS, "profiles")
 MOST_IN_MEMORY, _MOST_WITH_PROFILES = 200_000, 10_000
 
 
@@ -47,11 +46,12 @@ def rating_inputs(spec: "Spec", stand_ins: Any = None) -> dict[str, Any]:
     """The keyword arguments of a rating, in the file's order, from a spec that allows `RATING_KEYS`."""
     found = spec.inputs(stand_ins)
     for key in filter(spec.__contains__, RATING_KEYS):
-        if key == "steps":
+        form = Form.SWITCH if key == "profiles" else FORMS.get(key)
+        if form is Form.COUNT:
             found[key] = spec.whole(key)
-        elif key in _SWITCHES:
+        elif form is Form.SWITCH:
             found[key] = spec.switch(key)
-        elif key in _WORDS:
+        elif form is Form.WORD:
             found[key] = spec.table[key] if isinstance(spec.table[key], list) else spec.text(key)
         else:
             found[key] = spec.numbers(key, input_quantity(key))
@@ -72,24 +72,25 @@ def write_outputs(ds: "xr.Dataset", out: Outputs, **drawing: Any) -> None:
 
 def rating_of(spec: "Spec", lazy: bool = True, profiles: bool = False) -> "xr.Dataset":
     """The spec's rating. `profiles` holds in place of the spec's own key."""
-    from fastboil.advice.origin import lazy_rating
     from fastboil.cli.spec_sweep import with_cases
+    from fastboil.jobs.job import read_job
+    from fastboil.sweeps.datasets import lazy_dataset
     from fastboil.sweeps.rate import rate, rate_bundle
     from fastboil.tubes import Bundle
 
     inputs = with_cases(spec, partial(rating_inputs, spec), rating=True)
     inputs.pop("profiles", None)
-    tubes = inputs["tube"] if isinstance(inputs["tube"], list) else [inputs["tube"]]
+    fluid, tube = inputs.pop("fluid"), inputs.pop("tube")
+    tubes = tube if isinstance(tube, list) else [tube]
     with spec.located():
         if not (tubes and isinstance(tubes[0], Bundle)):
+            chunks = spec.chunks if lazy else None
             return rate(
-                spec.methods, lazy=lazy, profiles=profiles, chunks=spec.chunks if lazy else None, **inputs
+                spec.methods, fluid=fluid, tube=tube, lazy=lazy, profiles=profiles, chunks=chunks, **inputs
             )
-        return (
-            lazy_rating(spec.methods, chunks=spec.chunks, **inputs)
-            if lazy
-            else rate_bundle(spec.methods, profiles=profiles, **inputs)
-        )
+        if lazy:  # which rate_bundle itself does not offer
+            return lazy_dataset(read_job(JobKind.BUNDLE, spec.methods, fluid, tube, inputs), spec.chunks)
+        return rate_bundle(spec.methods, fluid=fluid, tube=tube, profiles=profiles, **inputs)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -100,7 +101,8 @@ def run(args: argparse.Namespace) -> None:
     spec = load_rating_spec(args.spec)
     with warnings.catch_warnings(action="ignore", category=FastboilWarning):  # the rating itself gives them
         planned = rating_of(spec)
-    size, outputs, is_ranked = planned["flags"].size, read_outputs(args, spec.files), "best" in spec
+    size, outputs = planned["flags"].size, read_outputs(args, spec.files)
+    is_ranked = "best" in spec
     is_drawn = (
         outputs.picture is not None
         and not is_ranked

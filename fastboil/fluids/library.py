@@ -65,12 +65,17 @@ def get_fluid(spec: FluidLike) -> Fluid:
         raise InputError(
             f"fluid must be a name, a dictionary of mass fractions or a table's path, not {spec!r:.80}."
         )
-    if fractions := written_fractions(spec, lambda component: get_fluid(component).M):
+    return fluid_by_name(spec)
+
+
+def fluid_by_name(name: str) -> Fluid:
+    """A named fluid, or a blend written as text. It never reads a user's file."""
+    if fractions := written_fractions(name, lambda component: get_fluid(component).M):
         return _blend(fractions)
-    entry = names.find_entry(spec)
+    entry = names.find_entry(name)
     with _making:
         fluid = _known.get_or_make(entry.name, lambda: _named(entry))
-    return _known.get_or_make(str(spec), lambda: fluid)
+    return _known.get_or_make(str(name), lambda: fluid)
 
 
 @suggests_keywords

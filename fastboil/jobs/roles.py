@@ -76,6 +76,11 @@ class Chosen:
 
 def choose(methods: Any, tubes: Sequence[Tube]) -> Chosen:
     chosen = Chosen(tuple(select_methods(methods, tubes)))
+    require_ratable(chosen, tubes)
+    return chosen
+
+
+def require_ratable(chosen: Chosen, tubes: Sequence[Tube]) -> None:
     families = {choice.method.family for choice in chosen.of("h")}
     if len(families) != 1:
         raise InputError(
@@ -94,4 +99,3 @@ def choose(methods: Any, tubes: Sequence[Tube]) -> Chosen:
                     f"Only two-phase heat transfer and friction are axes of a rating. Name one of "
                     f"{', '.join(rivals)}, or none for the default."
                 )
-    return chosen

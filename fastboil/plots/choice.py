@@ -120,7 +120,9 @@ def plot(
     if not all(ds.sizes.values()):
         raise InputError("The result is empty, so there is nothing to draw.")
     if kind == "flow_map":
-        return profiles.plot_path(ds, at, units)
+        from fastboil.plots.flow_path import plot_path
+
+        return plot_path(ds, at, units)
     dim = profiles.along(ds)
     numbers = numeric_results(ds)
     require_known("variable", names := listed_names(variables), numbers)

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from fastboil.errors import InputError, suggest
+from fastboil.jobs.table import FORMS
 from fastboil.plots.style import GREY, axis_label, literal
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.rating.terms import INPUTS
@@ -238,7 +239,7 @@ def kind_of_tube(label: str) -> str:
 def _is_worth_saying(ds: xr.Dataset, name: Any) -> bool:
     value = ds[name].values.item()
     if isinstance(value, str):
-        return name in ("fluid", "tube", "wall", "secondary", "arrangement") or value == "vertical"
+        return name in ("fluid", "tube", *FORMS) or value == "vertical"
     return isinstance(value, int | float) and value == value and (name, value) != ("tip_width", 0)
 
 

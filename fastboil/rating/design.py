@@ -1,7 +1,7 @@
 """What a march is traced for: its methods and settings, and its inputs as traced values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -40,10 +40,20 @@ class Setup:
     tube: Tube
     names: tuple[str, ...]
     options: Options
-    steps: int  # of the two-phase zone; for a bundle, its most rows
-    secondary: SecondaryFluid | None = None
-    counter: bool = False
-    post_dryout: bool = False
+    settings: Mapping[str, Any] = field(hash=False)  # one choice of each that jobs/table.py lists
+
+    @property
+    def steps(self) -> int:
+        """Of the two-phase zone; for a bundle, its most rows."""
+        return self.settings["steps"]
+
+    @property
+    def secondary(self) -> SecondaryFluid | None:
+        return self.settings.get("secondary")
+
+    @property
+    def counter(self) -> bool:
+        return self.settings.get("arrangement") == "counter"
 
     @property
     def boiling(self) -> bool:

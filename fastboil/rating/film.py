@@ -114,7 +114,7 @@ def critical_flux(design: Design, refrigerant: Refrigerant, q: Value) -> Value:
 
 def _two_phase(design: Design, refrigerant: Refrigerant, drive: Drive, guess: Value) -> Film:
     methods, x = design.setup.methods, refrigerant.sat.x
-    dries = design.setup.post_dryout and not methods.h.after_dryout
+    dries = design.setup.settings["post_dryout"] and not methods.h.after_dryout
 
     def last_wet(q: Value) -> Refrigerant:
         return _at(refrigerant, np.minimum(x, _STILL_WET * dryout_quality(design, refrigerant, q)))

@@ -1,14 +1,11 @@
 """Which inputs of a rating go together, and what to add or drop when they do not."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from fastboil.declarations.method import Method
-from fastboil.errors import InputError, suggest
-from fastboil.evaluation.inputs import quantity_of
-from fastboil.quantities import GEOMETRY, Quantity
+from fastboil.errors import InputError
 from fastboil.rating.terms import (
     FLOWS,
     INLET_PRESSURES,
@@ -17,48 +14,9 @@ from fastboil.rating.terms import (
     OF_THE_OUTSIDE,
     OF_THE_STREAM,
     OUTLET_PRESSURES,
-    RESULTS,
 )
 from fastboil.tubes import Duct, RoundTube, Tube
-from fastboil.units.conversion import require_same_index, to_si
 from fastboil.wording import joined
-
-_SETTINGS = ("secondary", "wall", "profiles", "mixture_correction", "fluid", "tube")
-_TUBE_SETTINGS = ("arrangement", "steps", "post_dryout", "lazy", "threads")
-_INSTEAD = {
-    "x": "A rating starts from x_in, T_in or T_liquid.",
-    **dict.fromkeys(
-        ("superheat_in", "subcooling_in", "inlet_superheat"), "Give the inlet's temperature, T_in."
-    ),
-    **dict.fromkeys(("m", "m_dot", "mdot", "mass_flow"), "The mass flow of refrigerant is m_refrigerant."),
-    **dict.fromkeys(("Q", "capacity", "load"), "The heat of all the circuits is duty."),
-    "T_air": "The air's temperature is T_outside.",
-    "dT": "A rating takes q, T_wall, T_outside or a secondary stream.",
-    "orientation": "Give inclination, in degrees: 0 is horizontal, 90 upward and -90 downward.",
-    **{quantity.name: "It is a field of the tube, as in tube=Plain(D=8e-3)." for quantity in GEOMETRY},
-}
-
-
-def read_rating_numbers(
-    arguments: Mapping[str, Any], methods: Iterable[Method], known: Mapping[str, Quantity]
-) -> dict[str, Any]:
-    """The `known` inputs and the methods' constants in SI."""
-    require_same_index(arguments)
-    constants, numbers = [name for method in methods for name in method.constants], {}
-    for name, value in arguments.items():
-        if value is None:
-            continue
-        if name not in known and name not in constants:
-            settings = _SETTINGS + _TUBE_SETTINGS if known is INPUTS else _SETTINGS
-            near = suggest(name, [*known, *constants, *settings])
-            hint = f" {_INSTEAD[name]}" if name in _INSTEAD else near
-            raise InputError(f"{name!r} is not an input of this rating.{hint}")
-        if name not in known and name in RESULTS:
-            raise InputError(f"The constant {name!r} has the name of a quantity in a rating. Rename it.")
-        quantity = known.get(name) or quantity_of(name)
-        numbers[name] = to_si(value, quantity)
-        quantity.require_some_possible(numbers[name])
-    return numbers
 
 
 def _require_one(names: Collection[str], *choices: str) -> None:

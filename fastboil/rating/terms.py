@@ -1,8 +1,7 @@
 """The glossary of a rating: the numbers that it takes, those that it gives, and its profiles."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.quantities import QUANTITIES, Quantity
@@ -135,8 +134,3 @@ def flags_name(result: str, outputs: Collection[str]) -> str:
 
 def input_quantity(name: str) -> Quantity:
     return INPUTS.get(name) or BUNDLE_INPUTS.get(name) or quantity_of(name)
-
-
-def is_rating(inputs: Mapping[str, Any]) -> bool:
-    """Whether a job's arguments describe a whole tube rather than a point."""
-    return any(inputs.get(name) is not None for name in INLETS)

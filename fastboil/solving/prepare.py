@@ -8,16 +8,15 @@ import numpy as np
 from fastboil.errors import InputError, NoEffectWarning, suggest, suggests_keywords, warn
 from fastboil.evaluation.arguments import MethodsLike, Number
 from fastboil.evaluation.evaluate import model_and_numbers
-from fastboil.evaluation.inputs import OPTION_NAMES, require_tube
+from fastboil.evaluation.inputs import require_tube
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
-from fastboil.fluids import FluidLike
-from fastboil.jobs.request import rating_model
-from fastboil.rating.terms import is_rating
+from fastboil.fluids import FluidLike, get_fluid
+from fastboil.jobs.job import read_job
+from fastboil.jobs.rating_models import model_of_variant, variants_of, warn_of_corrosion
+from fastboil.jobs.table import NOT_NUMBERS, JobKind, kind_of
 from fastboil.solving.prepared import Prepared
 from fastboil.tubes import Tube
-
-_SETTINGS = (*OPTION_NAMES, "fluid", "tube", "secondary", "arrangement", "wall", "steps", "post_dryout")
 
 
 @suggests_keywords
@@ -79,37 +78,67 @@ def prepare(
 
 
 def model_of(
-    methods: Any, fluid: Any, tube: Any, varied: Collection[str], fixed: Mapping[str, Any]
+    methods: MethodsLike, fluid: FluidLike, tube: Tube, varied: Collection[str], fixed: Mapping[str, object]
 ) -> tuple[Model, dict[str, float]]:
     """The model of a point or of a rating, and its inputs that are not `varied`, checked and in SI."""
     fixed = {name: value for name, value in fixed.items() if value is not None}
     for name in varied:
         if name in fixed:
             raise InputError(f"{name} is among the inputs, so it cannot be fixed too.")
-        if name in _SETTINGS:
+        if name in NOT_NUMBERS:
             raise InputError(f"{name} is not a number, so it cannot be an input.")
-    own = [name for name in varied if name not in require_tube(tube).numbers]
-    model: Model
-    if not is_rating(fixed | dict.fromkeys(own, 0.0)):
-        if isinstance(methods, list | tuple) and len(methods) == 1:
-            (methods,) = methods
-        for name in filter(lambda name: hasattr(tube, name), own):
-            raise InputError(
-                f"{name} is not among the numbers that give this tube: {', '.join(tube.numbers)}."
-            )
-        model, numbers = model_and_numbers(methods, fluid, tube, fixed | dict.fromkeys(own, np.empty(0)))
+    require_tube(tube)
+    # An empty array stands for values that are not yet known.
+    later = {name: np.empty(0) for name in varied if name not in tube.numbers}
+    kind = kind_of(fixed | later, tube)
+    if kind.is_rating:
+        model, numbers = _model_of_a_rating(kind, methods, fluid, tube, varied, fixed)
     else:
-        model, numbers = rating_model(methods, fluid=fluid, tube=tube, varied=varied, **fixed)
+        model, numbers = _model_of_a_point(methods, fluid, tube, later, fixed)
+
     numbers = {name: value for name, value in numbers.items() if name not in varied}
-    for name in (name for name, value in numbers.items() if np.ndim(value)):
-        raise InputError(
-            f"{name} must be one value. To vary it, name it in inputs, in place of these values."
-        )
-    causes = [c for c in (*model.impossible, *model.uncovered) if model.depends_on(c).isdisjoint(varied)]
-    for cause, holds in zip(causes, model.program.some(numbers, tuple(causes)), strict=True):
+    for name, value in numbers.items():
+        if np.ndim(value):
+            raise InputError(
+                f"{name} must be one value. To vary it, name it in inputs, in place of these values."
+            )
+    causes = (*model.impossible, *model.uncovered)
+    of_the_fixed = tuple(cause for cause in causes if model.depends_on(cause).isdisjoint(varied))
+    for cause, holds in zip(of_the_fixed, model.program.some(numbers, of_the_fixed), strict=True):
         if holds:
             raise InputError(f"No point can have a value: {cause}.")
     return model, numbers
+
+
+def _model_of_a_point(
+    methods: MethodsLike, fluid: FluidLike, tube: Tube, later: dict[str, Any], fixed: dict[str, object]
+) -> tuple[Model, dict[str, Any]]:
+    if isinstance(methods, list | tuple) and len(methods) == 1:
+        (methods,) = methods
+    for name in later:
+        if hasattr(tube, name):
+            raise InputError(
+                f"{name} is not among the numbers that give this tube: {', '.join(tube.numbers)}."
+            )
+    return model_and_numbers(methods, fluid, tube, fixed | later)
+
+
+def _model_of_a_rating(
+    kind: JobKind,
+    methods: MethodsLike,
+    fluid: FluidLike,
+    tube: Tube,
+    varied: Collection[str],
+    fixed: Mapping[str, object],
+) -> tuple[Model, dict[str, Any]]:
+    job = read_job(kind, methods, fluid, tube, fixed, varied)
+    variants, table = variants_of(job), get_fluid(fluid)
+    if len(variants) > 1:
+        raise InputError(
+            "Name one heat-transfer method, and at most one friction method and secondary liquid."
+        )
+    warn_of_corrosion(job, [table])
+    return model_of_variant(job, variants[0], table, tube), job.numbers | tube.numbers
 
 
 def _main_output(model: Model) -> str:
@@ -118,9 +147,8 @@ def _main_output(model: Model) -> str:
 
 def _names(argument: str, given: Any) -> list[str]:
     names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    are_words = bool(names) and all(isinstance(name, str) for name in names)
     is_ordered = not isinstance(given, set | frozenset)
-    if not (names and is_ordered and all(isinstance(name, str) for name in names)) or len(set(names)) < len(
-        names
-    ):
+    if not are_words or not is_ordered or len(set(names)) < len(names):
         raise InputError(f"{argument} must be a list of one name or more, each once; got {given!r}.")
     return names

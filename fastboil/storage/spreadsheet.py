@@ -27,7 +27,7 @@ _DETAIL_SHEETS = {
     "instrument": "instruments",
 }
 _IN_EVERY_ROW = ("fluid", "tube")
-_NOT_SHOWN = ("warnings", "request", "numpy_version")
+_NOT_SHOWN = ("warnings", "request", "job", "numpy_version")
 
 
 def save_spreadsheet(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) -> Summary:

@@ -16,9 +16,9 @@ from fastboil.evaluation.selection import select_methods
 from fastboil.flags import Flag, flag_attributes
 from fastboil.jobs.axes import listed_tubes
 from fastboil.jobs.roles import role_of
+from fastboil.jobs.table import kind_of
 from fastboil.rating.flags import FAILED, RatingFlag
 from fastboil.rating.requirements import has_wall
-from fastboil.rating.terms import is_rating as describes_a_tube
 from fastboil.sweeps.rate import JobInputs, rate
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import Plain, RoundTube
@@ -79,7 +79,7 @@ def enhancement(
     tube, tubes = listed_tubes(tube)
     if others := [each for each in tubes if not isinstance(each, RoundTube)]:
         raise InputError(f"{others[0].label} is not a round duct, so it has no plain tube to compare with.")
-    is_rating = describes_a_tube(inputs)
+    is_rating = kind_of(inputs).is_rating
     job: Any = rate if is_rating else sweep
     if isinstance(methods, Iterator):
         methods = list(methods)

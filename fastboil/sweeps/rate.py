@@ -20,7 +20,8 @@ from fastboil.evaluation.arguments import (
     Words,
 )
 from fastboil.jobs.axes import listed_tubes
-from fastboil.jobs.request import STEPS, Request, require_count
+from fastboil.jobs.job import read_job
+from fastboil.jobs.table import STEPS, JobKind, require_count
 from fastboil.sweeps.rating_dataset import Rating
 from fastboil.tubes import Bundle
 
@@ -214,7 +215,7 @@ def rate(
         "steps": steps,
         "post_dryout": post_dryout,
     }
-    rating = Rating(Request(methods, tubes, {**inputs, **settings}), fluid, tube, chunks)
+    rating = Rating(read_job(JobKind.TUBE, methods, fluid, tube, {**inputs, **settings}), chunks)
     return rating.lazy() if lazy else rating.computed(bool(profiles), threads)
 
 
@@ -278,5 +279,5 @@ def rate_bundle(
     tube, tubes = listed_tubes(tube)
     if others := [each for each in tubes if not isinstance(each, Bundle)]:
         raise InputError(f"{others[0].label} is not a Bundle. Use rate for flow inside a tube.")
-    request = Request(methods, tubes, {**inputs, "secondary": secondary})
-    return Rating(request, fluid, tube).computed(bool(profiles), default_threads())
+    job = read_job(JobKind.BUNDLE, methods, fluid, tube, {**inputs, "secondary": secondary})
+    return Rating(job).computed(bool(profiles), default_threads())

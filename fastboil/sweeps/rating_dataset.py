@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -11,12 +11,22 @@ import xarray as xr
 from fastboil.declarations.method import Method
 from fastboil.engine.graphs.graph import input_names
 from fastboil.errors import InputError, InputWarning, NotApplicable, warn
+from fastboil.evaluation.arguments import Chunks
 from fastboil.flags import flag_attributes
-from fastboil.jobs.axes import make_axes
+from fastboil.fluids import SecondaryFluid
 from fastboil.jobs.grid import Group
-from fastboil.jobs.record import describe_axes, provenance_attributes
-from fastboil.jobs.request import Request
+from fastboil.jobs.job import Job
+from fastboil.jobs.rating_models import (
+    Variant,
+    model_of_variant,
+    most_rows,
+    settings_of,
+    variants_of,
+    warn_of_corrosion,
+)
+from fastboil.jobs.record import provenance_attributes, record_of
 from fastboil.jobs.room import require_memory
+from fastboil.jobs.table import MODEL_AXES, NUMBERS, JobKind
 from fastboil.rating.flags import FAILURES, RatingFlag
 from fastboil.rating.rating_model import RatingModel
 from fastboil.rating.refrigerant import LIQUID, VAPOUR
@@ -30,7 +40,7 @@ from fastboil.tubes import SIZES
 MOST_EVALUATIONS = 2e10
 CHUNK_DESIGNS = 2**16
 _MARCHES_OF_A_SEARCH = 6
-_OTHER_NAMES = ("flags", "h_method", "dpdz_method", "station", "row", "secondary", "arrangement")
+_OTHER_NAMES = ("flags", "h_method", "dpdz_method", "station", "row", *MODEL_AXES)
 _RESERVED = {*RESULTS, *PROFILES, *(f"{name}_flags" for name in FLAGGED), *_OTHER_NAMES}
 _COPIED_AT_THE_ENDS = "at the inlet and the outlet, a copy of the value at the middle of the nearest step"
 
@@ -38,63 +48,81 @@ _COPIED_AT_THE_ENDS = "at the inlet and the outlet, a copy of the value at the m
 class Rating:
     """Everything about a rating that is known before any design is computed."""
 
-    def __init__(self, request: Request, fluid: Any, tube: Any, chunks: Any = None) -> None:
-        self.request, numbers = request, request.numbers
-        reserved = _RESERVED - numbers.keys()
-        self.axes = make_axes(numbers, fluid, tube, quantities=request.quantities, reserved=reserved)
-        grid, bound = self.axes.grid, self._bind()
-        heats, frictions = (list(dict.fromkeys(key[role] for key in bound)) for role in (0, 1))
-        self.models = [model for own in bound.values() for model in own.values()]
+    def __init__(self, job: Job, chunks: "Chunks | None" = None) -> None:
+        self.job = job
+        self.is_bundle = job.kind is JobKind.BUNDLE
+        self.axes = job.axes(reserved=_RESERVED - job.numbers.keys())
+        grid = self.axes.grid
+        bound = self._bind()
+        self.models = [model for by_group in bound.values() for model in by_group.values()]
         self.used = self._methods_used(bound)
+
+        heats = list(dict.fromkeys(variant.heat for variant in bound))
+        frictions = list(dict.fromkeys(variant.friction for variant in bound))
         self.outer = {"h_method": [method.name for method in heats]}
-        if not request.is_bundle:
-            default = self.used["dpdz"] if ":" not in self.used["dpdz"] else "default"
+        if not self.is_bundle:
+            default = "default" if ":" in self.used["dpdz"] else self.used["dpdz"]
             self.outer["dpdz_method"] = [method.name if method else default for method in frictions]
-        self.used = {role: text for role, text in self.used.items() if role != "dpdz" or frictions == [None]}
-        self.outer |= request.axes
-        models = [bound.get(key, {}) for key in itertools.product(heats, frictions, request.streams)]
+        if frictions != [None]:
+            del self.used["dpdz"]  # its axis names it
+        self.outer |= job.settings.axes
+
+        places = itertools.product(heats, frictions, settings_of(job))
+        models = [bound.get(Variant(*place), {}) for place in places]
         self.causes = check_points(grid, models, "design")
         shape = tuple(map(len, self.outer.values()))
         self.recipe = recipe_of(grid, models, shape, CHUNK_DESIGNS if chunks is None else chunks)
         self.names = self.recipe.together
-        request.warn_of_corrosion(grid.fluids)
+        warn_of_corrosion(job, grid.fluids)
 
-    def _bind(self) -> dict[Any, dict[Group, RatingModel]]:
-        request, grid = self.request, self.axes.grid
-        bound: dict[Any, dict[Group, RatingModel]] = {}
-        refusals: dict[Any, list[str]] = {}
+    def _bind(self) -> dict[Variant, dict[Group, RatingModel]]:
+        """A model for each variant and each fluid and tube on which it can run."""
+        grid = self.axes.grid
+        bound: dict[Variant, dict[Group, RatingModel]] = {}
+        refusals: dict[Method | None, list[str]] = {}
         groups = dict.fromkeys(part.group for part in grid.parts())
-        for (heat, friction, stream), group in itertools.product(request.members(), groups):
+        for variant, group in itertools.product(variants_of(self.job), groups):
             fluid, tube = grid.fluids[group.fluid], grid.tubes[group.tube]
-            if heat.suits(tube) and (friction is None or friction.suits(tube)):
-                try:
-                    model = request.model(heat, friction, stream, fluid, tube)
-                except NotApplicable as refusal:
-                    for method in (heat, friction):
-                        refusals.setdefault(method, []).append(str(refusal))
-                else:
-                    bound.setdefault((heat, friction, stream), {})[group] = model
-        wanted = [*request.chosen.of("h"), *request.chosen.of("dpdz")]
-        report_refusals(
-            wanted, {method for key in bound for method in key[:2]}, refusals, "rating", "designs"
-        )
+            if not variant.suits(tube):
+                continue
+            try:
+                model = model_of_variant(self.job, variant, fluid, tube)
+            except NotApplicable as refusal:
+                for method in (variant.heat, variant.friction):
+                    refusals.setdefault(method, []).append(str(refusal))
+            else:
+                bound.setdefault(variant, {})[group] = model
+        wanted = [*self.job.chosen.of("h"), *self.job.chosen.of("dpdz")]
+        running = {method for variant in bound for method in (variant.heat, variant.friction)}
+        report_refusals(wanted, running, refusals, "rating", "designs")
         return bound
 
-    def _methods_used(self, bound: Mapping[Any, Mapping[Group, RatingModel]]) -> dict[str, str]:
+    def _methods_used(self, bound: Mapping[Variant, Mapping[Group, RatingModel]]) -> dict[str, str]:
         """The method in each role but h, or where it differs between fluids or tubes, each one's."""
-        places: dict[str, dict[str, dict[str, None]]] = {}
-        labels = {
-            kind: self.axes.labels[kind] for kind in ("fluid", "tube") if len(self.axes.labels[kind]) > 1
-        }
-        for group, model in itertools.chain.from_iterable(own.items() for own in bound.values()):
-            where = " in ".join(own[getattr(group, kind)] for kind, own in labels.items())
-            for role, method in model.setup.methods._asdict().items():
-                if role != "h" and method is not None:
-                    places.setdefault(role, {}).setdefault(method.name, {})[where] = None
-        return {
-            role: "; ".join(name if len(own) == 1 else f"{', '.join(at)}: {name}" for name, at in own.items())
-            for role, own in places.items()
-        }
+        places: dict[str, dict[str, list[str]]] = {}  # by role, and then by method
+        for by_group in bound.values():
+            for group, model in by_group.items():
+                for role, method in model.setup.methods._asdict().items():
+                    if role != "h" and method is not None:
+                        places.setdefault(role, {}).setdefault(method.name, []).append(self._place(group))
+        used = {}
+        for role, by_method in places.items():
+            if len(by_method) == 1:
+                (used[role],) = by_method
+            else:
+                each = (f"{', '.join(dict.fromkeys(where))}: {name}" for name, where in by_method.items())
+                used[role] = "; ".join(each)
+        return used
+
+    def _place(self, group: Group) -> str:
+        """Its fluid and its tube, as far as the rating has several."""
+        fluids, tubes = self.axes.labels["fluid"], self.axes.labels["tube"]
+        labels = []
+        if len(fluids) > 1:
+            labels.append(fluids[group.fluid])
+        if len(tubes) > 1:
+            labels.append(tubes[group.tube])
+        return " in ".join(labels)
 
     def lazy(self) -> xr.Dataset:
         from fastboil.sweeps.lazy import lazy_array
@@ -105,15 +133,18 @@ class Rating:
 
     def computed(self, profiles: bool, threads: int) -> xr.Dataset:
         recipe, model = self.recipe, self.models[0]
-        designs, steps = math.prod(recipe.shape), self.request.steps
-        steps *= _MARCHES_OF_A_SEARCH if any(counter for _, counter in self.request.streams) else 1
+        designs, steps = math.prod(recipe.shape), model.setup.steps
+        if "counter" in self.job.settings.choices.get("arrangement", ()):
+            steps *= _MARCHES_OF_A_SEARCH
         advice = self._advice_on_size(profiles)
         if designs * steps > MOST_EVALUATIONS:
             raise InputError(
                 f"{designs:,} designs need {designs * steps:.1e} steps, and a rating in memory takes at most "
                 f"{MOST_EVALUATIONS:.0e}. {advice}"
             )
-        numbers = len(self.names) + 2 * profiles * len(PROFILES) * sum(stations(model).values())
+        numbers = len(self.names)
+        if profiles:
+            numbers += 2 * len(PROFILES) * sum(stations(model).values())  # each is held twice for a time
         require_memory(8 * designs * numbers, f"{designs:,} designs", advice)
         whole = [slice(0, size) for size in recipe.shape]
         arrays = dict(
@@ -128,7 +159,7 @@ class Rating:
     def _advice_on_size(self, profiles: bool) -> str:
         if profiles:
             return "Use fewer values or methods, or leave out the profiles."
-        if self.request.is_bundle:
+        if self.is_bundle:
             return "Use fewer values or methods."
         return "Use fewer values or methods, or lazy=True, which computes only what is asked for."
 
@@ -150,7 +181,7 @@ class Rating:
     def _ignored(self) -> dict[str, list[str]]:
         """The swept tube fields and constants that each method does not read. The rest always matter."""
         grid = self.axes.grid
-        swept = [name for name in grid.swept if name not in self.request.quantities and name not in SIZES]
+        swept = [name for name in grid.swept if name not in NUMBERS[self.job.kind] and name not in SIZES]
         read: dict[Method, frozenset[str]] = {}
         for model in self.models if swept else ():
             main = next(stretch for stretch in model.stretches if stretch.name not in (LIQUID, VAPOUR))
@@ -166,15 +197,16 @@ class Rating:
     def _dataset(self, arrays: Mapping[str, Any], profiles: Mapping[str, np.ndarray]) -> xr.Dataset:
         """A result that was an input is not repeated: its coordinate holds it."""
         warn_of_no_effect(self._ignored())
-        dims, along = (*self.outer, *self.axes.grid.dims), "row" if self.request.is_bundle else "station"
+        dims = (*self.outer, *self.axes.grid.dims)
+        along = "row" if self.is_bundle else "station"
         coords = {name: coord for name, coord in self.axes.coords.items() if name != "orientation"}
         for name, items in self.outer.items():
             coords[name] = xr.Variable(name, np.array(items), {"long_name": name.replace("_", " ")})
-        coords |= {name: xr.Variable((), word) for name, word in self.request.settings.items()}
-        if profiles and self.request.is_bundle:
+        coords |= {name: xr.Variable((), word) for name, word in self.job.settings.words.items()}
+        if profiles and self.is_bundle:
             label = {"units": "1", "long_name": "row, from the bottom"}
-            coords["row"] = xr.Variable("row", np.arange(1, self.request.steps + 1), label)
-        flags = {name: own for model in self.models for name, own in model.flags.items()}
+            coords["row"] = xr.Variable("row", np.arange(1, most_rows(self.job) + 1), label)
+        flags = {name: beside for model in self.models for name, beside in model.flags.items()}
         variables = {}
         for name in sorted(arrays, key=lambda name: name not in flags):
             if name in flags:
@@ -192,17 +224,17 @@ class Rating:
         return xr.Dataset(variables, coords, self._attributes(bool(profiles)))
 
     def _attributes(self, profiles: bool) -> dict[str, Any]:
-        request = self.request
-        asked = {"methods": [method.name for method in request.chosen.methods], **describe_axes(self.axes)}
-        del asked["orientation"]
-        asked |= request.axes | request.settings | ({} if request.is_bundle else {"steps": request.steps})
-        asked |= {"post_dryout": True} if request.post_dryout else {}
-        asked |= {"profiles": profiles, "mixture_correction": request.options.mixture_correction}
-        liquids: Any = dict.fromkeys(liquid for liquid, _ in request.streams if liquid)
-        attributes = provenance_attributes(asked, [*self.axes.grid.fluids, *liquids])
-        attributes["fastboil_result"] = "bundle_rating" if request.is_bundle else "rating"
-        attributes["process"] = "boiling" if request.chosen.boiling else "condensation"
-        return attributes | {f"{role}_methods": text for role, text in self.used.items()}
+        job = self.job
+        record = record_of(job, self.axes, [method.name for method in job.chosen.methods])
+        liquids = cast(list[SecondaryFluid], job.settings.choices.get("secondary", []))
+        request = record.as_request() | {"profiles": profiles}
+        return {
+            **provenance_attributes(request, [*self.axes.grid.fluids, *liquids]),
+            **record.attribute,
+            "fastboil_result": job.kind.value,
+            "process": "boiling" if job.chosen.boiling else "condensation",
+            **{f"{role}_methods": text for role, text in self.used.items()},
+        }
 
 
 def _report_second_solutions(flags: np.ndarray) -> None:

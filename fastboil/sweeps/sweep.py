@@ -1,7 +1,7 @@
 """`sweep`: every combination of the inputs, as a lazy dataset."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import xarray as xr
@@ -9,15 +9,14 @@ import xarray as xr
 from fastboil.declarations.method import VARIABLE_OF_FAMILY
 from fastboil.errors import InputWarning, records_warnings, suggests_keywords, warn
 from fastboil.evaluation.arguments import Chunks, FluidsLike, MethodsLike, PointInputs, TubesLike
-from fastboil.evaluation.inputs import read_numbers, split_options
 from fastboil.evaluation.labelled import variable_attributes
 from fastboil.evaluation.point_model import PointModel
-from fastboil.evaluation.selection import select_methods
 from fastboil.evaluation.unneeded import model_at
 from fastboil.flags import flag_attributes
-from fastboil.fluids import separate_properties
-from fastboil.jobs.axes import Axes, listed_tubes, make_axes
-from fastboil.jobs.record import describe_axes, provenance_attributes
+from fastboil.jobs.axes import Axes
+from fastboil.jobs.job import Job, read_job
+from fastboil.jobs.record import provenance_attributes, record_of
+from fastboil.jobs.table import JobKind
 from fastboil.sweeps.binding import Binding, bind
 from fastboil.sweeps.checks import check_points, ignored_inputs, warn_of_fixed_area, warn_of_no_effect
 from fastboil.sweeps.lazy import lazy_array
@@ -98,18 +97,16 @@ def sweep(
         - `<name>_q_from`: the method that turned `dT` into `q` for it. That is `q_from`, or else the first
           chosen heat-transfer method that suits the tube, or else a default, with a warning.
     """
-    fluid, varied = separate_properties(fluid)
-    given: dict[str, Any] = {**inputs, **varied}
-    orientation, options = given.pop("orientation", None), split_options(given)
-    tube, tubes = listed_tubes(tube)
-    selected = select_methods(methods, tubes)
-    readers = [choice.method for choice in selected] + ([options.q_from] if options.q_from else [])
-    numbers = read_numbers(given, readers)
-    axes = make_axes(numbers, fluid, tube, orientation, reserved=_RESERVED)
+    return swept(read_job(JobKind.POINT, methods, fluid, tube, inputs), chunks)
+
+
+def swept(job: Job, chunks: "Chunks | None" = None) -> xr.Dataset:
+    """The lazy dataset of a job at points."""
+    axes = job.axes(_RESERVED)
     for each in axes.grid.fluids:
         if each.extra_inputs:  # a table's state is checked with the points, since another fluid may cover it
-            each.check_inputs(numbers)
-    bindings, dropped = bind(selected, axes.grid, options, model_at)
+            each.check_inputs(job.numbers)
+    bindings, dropped = bind(job.chosen.selected, axes.grid, job.options, model_at)
     if causes := check_points(axes.grid, [binding.models for binding in bindings], "point of the sweep"):
         warn(f"Some points of the sweep are NaN, with a flag: {'; '.join(causes)}.", InputWarning)
     ignored = {binding.method.name: ignored_inputs(binding.models, axes.grid) for binding in bindings}
@@ -117,22 +114,22 @@ def sweep(
     coords: dict[str, xr.Variable] = {}
     variables = {}
     for variable in _VARIABLES:
-        if own := [binding for binding in bindings if binding.method.variable == variable]:
-            recipe = recipe_of(axes.grid, [binding.models for binding in own], (len(own),), chunks)
+        if rivals := [binding for binding in bindings if binding.method.variable == variable]:
+            recipe = recipe_of(axes.grid, [binding.models for binding in rivals], (len(rivals),), chunks)
             dims = (f"{variable}_method", *axes.grid.dims)
             attributes = variable_attributes(variable) | {"ancillary_variables": f"{variable}_flags"}
             variables[variable] = xr.Variable(dims, lazy_array(recipe, variable), attributes)
             flags = lazy_array(recipe, "flags")
             variables[f"{variable}_flags"] = xr.Variable(dims, flags, flag_attributes(variable))
-            coords |= _method_coordinates(variable, own, axes, ignored)
+            coords |= _method_coordinates(variable, rivals, axes, ignored)
     warn_of_no_effect(ignored)
     warn_of_fixed_area(axes.grid)
 
-    request = {"methods": list(ignored), **describe_axes(axes)}
-    request |= {"mixture_correction": options.mixture_correction, "dtype": options.dtype}
-    request |= {"q_from": options.q_from.name} if options.q_from else {}
-    attributes = {"fastboil_result": "sweep"} | provenance_attributes(request, axes.grid.fluids)
-    attributes |= {"methods_left_out": " ".join(dropped)} if dropped else {}
+    record = record_of(job, axes, [binding.method.name for binding in bindings])
+    attributes = {"fastboil_result": job.kind.value, **record.attribute}
+    attributes |= provenance_attributes(record.as_request(), axes.grid.fluids)
+    if dropped:
+        attributes["methods_left_out"] = " ".join(dropped)
     return xr.Dataset(variables, coords | axes.coords, attributes)
 
 

@@ -175,7 +175,8 @@ def test_one_tube_of_a_rating_keeps_its_reasons(flat):
 
 def test_a_result_that_cannot_be_made_again_is_refused(swept):
     loaded = swept.compute()
-    for changed, words in (({"fastboil_version": "0.0.1"}, "0.0.1"), ({"property_source": "mine"}, "fluid")):
+    damage = (({"job": "[1]"}, "no job"), ({"property_source": "mine"}, "fluid"))
+    for changed, words in damage:
         with pytest.raises(fb.InputError, match=words):
             explain(loaded.assign_attrs(changed))
         assert broken_limits(loaded.assign_attrs(changed)) == {}

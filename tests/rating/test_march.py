@@ -15,7 +15,7 @@ from scipy.integrate import quad
 
 import fastboil as fb
 from fastboil.declarations.method import Constant
-from fastboil.jobs.request import rating_model
+from fastboil.solving.prepare import model_of
 
 D, G, H, H_VAPOUR = 8e-3, 300.0, 4000.0, 500.0
 FLOW = G * math.pi / 4 * D**2
@@ -253,7 +253,9 @@ def test_the_compiled_march_agrees_with_the_interpreted_one():
     """Both zones, the solve for q, the counter flow, and designs that fail."""
     rng = np.random.default_rng(0)
     varied = {"G": rng.uniform(100, 1500, 60), "length": rng.uniform(1, 12, 60)}
-    model, fixed = rating_model(BOILING, varied=varied, **EVAPORATOR | WATER, T_secondary=293, steps=8)
+    job = EVAPORATOR | WATER | {"T_secondary": 293, "steps": 8}
+    job = {name: value for name, value in job.items() if name not in varied}
+    model, fixed = model_of(BOILING, job.pop("fluid"), job.pop("tube"), varied, job)
     plain, compiled = (model.run(fixed | varied, compiled=way) for way in (False, True))
     assert (compiled["dp"] != plain["dp"])[
         plain["dp"] > 0

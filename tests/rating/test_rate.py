@@ -13,7 +13,7 @@ import fastboil as fb
 from fastboil import RatingFlag
 from fastboil.declarations.limits import Range
 from fastboil.declarations.registry import find_method
-from fastboil.jobs.request import rating_model
+from fastboil.solving.prepare import model_of
 
 BOILING, FINNED = "boiling.gungor_winterton_1987", "boiling.cavallini_1999"
 PLAIN, FINS = fb.Plain(D=8e-3), fb.Microfin(8.92e-3, 2e-4, 60, 18, 50)
@@ -253,7 +253,7 @@ def test_an_inlet_that_is_not_saturated_is_pointed_to_T_in(inlet):
 
 def test_a_tubes_name_costs_no_new_model():
     models = {
-        rating_model("boiling.shah_2022", fluid="R32", tube=fb.Plain(8e-3, name=name), varied=["G"], **job)[0]
+        model_of("boiling.shah_2022", "R32", fb.Plain(8e-3, name=name), ["G"], job)[0]
         for name in ("first", "second")
         for job in [{"T_sat": 280, "x_in": 0.2, "length": 1, "q": 1e4}]
     }

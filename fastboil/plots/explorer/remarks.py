@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from fastboil.advice.masks import broken_limits
-from fastboil.advice.origin import holds_designs
 from fastboil.advice.sentences import limit_in_words
 from fastboil.declarations.limits import MethodLimit
 from fastboil.flags import Flag
+from fastboil.jobs.record import kind_of_result
 from fastboil.plots import view
 from fastboil.rating.flags import FAILURES, OF_THE_MARCH
 from fastboil.sweeps.blocks import as_flags, flags_of, is_method_axis
@@ -64,8 +64,9 @@ def with_reasons(ds: xr.Dataset, names: Sequence[str]) -> tuple[xr.Dataset, list
     flags_by_name = {name: flags[0] for name in names if (flags := flags_of(ds, name))}
     by_flags = {flags: coded(ds[flags]) for flags in dict.fromkeys(flags_by_name.values())}
     added = {reason_name(name): by_flags[flags] for name, flags in flags_by_name.items()}
+    names_method = kind_of_result(ds).is_rating
     in_words = [
-        {units: [_in_words(reason, units, holds_designs(ds)) for reason in reasons] for units in UNIT_SYSTEMS}
+        {units: [_in_words(reason, units, names_method) for reason in reasons] for units in UNIT_SYSTEMS}
         for reasons in places
     ]
     return ds.assign(added), in_words

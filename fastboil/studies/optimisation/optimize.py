@@ -26,7 +26,7 @@ from fastboil.evaluation.arguments import (
 from fastboil.evaluation.selection import one_method
 from fastboil.jobs.axes import labelled_choices
 from fastboil.jobs.record import provenance_attributes
-from fastboil.jobs.request import require_count
+from fastboil.jobs.table import require_count
 from fastboil.jobs.tolerances import read_tolerances
 from fastboil.quantities import QUANTITIES
 from fastboil.studies.optimisation import findings, result
@@ -256,7 +256,7 @@ class _Job:
         for reader in readers:
             with in_case(reader.name):
                 # Among cases of both kinds, a rating's result is not asked of a point.
-                is_mixed = not reader.is_rating and any(other.is_rating for other in readers)
+                is_mixed = not reader.kind.is_rating and any(other.kind.is_rating for other in readers)
                 asked = aims.read_by([*([] if is_mixed else wanted), *aims.limited(reader.subject_to)])
                 cases.append(reader.bound(fluid, bounds, asked))
         for case, own in itertools.product(cases, aims.functions.values()):
@@ -285,10 +285,10 @@ class _Job:
             on_limits = onto_limits(problem, space, take(sample, slice(POPULATION)))
             problem.find_unavoidable(joined([sample, on_limits]))
         for reader, case in zip(readers, cases, strict=True):
-            named = {choice.method.name for choice in reader.selected if choice.named}
+            named = {choice.method.name for choice in reader.chosen.selected if choice.named}
             borrowed = {
                 choice.method.name
-                for choice in reader.selected
+                for choice in reader.chosen.selected
                 if isinstance(tube, choice.method.estimate_on)
             }
             problem.leave_out_misfits(case, sample, named, borrowed if problem.in_range_only else set())
@@ -325,6 +325,8 @@ class _Job:
             "fastboil_result": "optimum" if len(problem.objectives) == 1 else "pareto",
             "varied": " ".join(varied.name for varied in problem.space),
         }
+        if self.cases is None:
+            attributes |= readers[0].record(cases[0]).attribute
         if np.ndim(x := cases[0].fixed.get("x", 0.0)):
             attributes |= {"x_min": float(x[0]), "x_max": float(x[-1]), "averaged_points": "all"}
         return xr.Dataset(variables, coords, attributes)

@@ -26,21 +26,20 @@ from fastboil.evaluation.selection import select_methods
 from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
-from fastboil.jobs.request import require_count
+from fastboil.jobs.table import WAYS_TO_RUN, JobKind, kind_of, require_count
 from fastboil.jobs.tolerances import read_tolerances
 from fastboil.quantities import MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS, Quantity
 from fastboil.rating.flags import FAILED
-from fastboil.rating.terms import is_rating
 from fastboil.studies.optimisation.case_models import Case
 from fastboil.studies.optimisation.cases import CaseReader
 from fastboil.studies.sensitivity.perturbation import Factor, Perturbation, is_temperature, sampled
 from fastboil.studies.sensitivity.report import cautions, report_of
-from fastboil.sweeps.rate import TubeInputs
-from fastboil.tubes import Bundle, Tube
+from fastboil.sweeps.rate import JobInputs
+from fastboil.tubes import Tube
 
 LEAST_SAMPLES, MOST_SAMPLES = 64, 65_536
 _MOST_REASONS = 6
-_OF_OTHER_JOBS = ("weight", "subject_to", "profiles", "lazy", "chunks", "threads")
+_OF_OTHER_JOBS = ("weight", "subject_to", *WAYS_TO_RUN)
 _OWN_KEYWORDS = ("tolerances", "outputs", "samples", "seed")
 # Each statistic's meaning, and its unit if that is not the result's own.
 _STATISTICS = {
@@ -61,11 +60,8 @@ _STATISTICS = {
 }
 
 
-class SensitivityInputs(PointInputs, TubeInputs, total=False):
-    secondary: str | None
-    arrangement: str | None
-    steps: int
-    post_dryout: bool
+class SensitivityInputs(PointInputs, JobInputs, total=False):
+    """Those of `evaluate` and of `rate`."""
 
 
 @suggests_keywords
@@ -133,13 +129,13 @@ def sensitivity(
     factors = _factors(case.fixed, QUANTITIES | reader.known, tolerances)
     toleranced = [factor for factor in factors if factor.tolerance > 0]
     designs = sampled(toleranced, samples, seed) if toleranced else {}
-    _report_flags(case, results, designs, "design" if reader.is_rating else "point")
+    _report_flags(case, results, designs, reader.kind.counts)
 
     request = reader.request(case) | {"outputs": results}
     if toleranced:
         widths = {factor.name: factor.tolerance for factor in toleranced}
         request |= {"tolerances": widths, "samples": int(samples), "seed": seed}
-    attributes = provenance_attributes(request, reader.axes.grid.fluids)
+    attributes = provenance_attributes(request, reader.axes.grid.fluids) | reader.record(case).attribute
     attributes |= {"fastboil_result": "sensitivity", "outputs": " ".join(results)}
     coords = {name: coord for name, coord in reader.axes.coords.items() if name not in results}
     ds = xr.Dataset(
@@ -163,10 +159,10 @@ def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -
                 f"sensitivity studies one design, so {name} must be one value. To vary a number around that "
                 "value, name it in tolerances."
             )
-    if isinstance(tube, Bundle) and is_rating(inputs):
+    if kind_of(inputs, tube) is JobKind.BUNDLE:
         raise InputError("sensitivity takes a bundle at one point, but not its rating. Give x, not x_in.")
     reader = CaseReader("", {**inputs, "methods": methods}, tube, ())
-    for method in (choice.method for choice in reader.selected if choice.method.variable == "regime"):
+    for method in (choice.method for choice in reader.chosen.selected if choice.method.variable == "regime"):
         raise InputError(f"{method.name} gives a flow pattern, which has no derivative. Use flow_map.")
     case = reader.bound(fluid, {}, ())
     if case.left_out:

@@ -1,0 +1,121 @@
+"""A result's Job, made again from its record and its coordinates."""
+
+import json
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fastboil.declarations.registry import find_method, methods
+from fastboil.errors import InputError
+from fastboil.fluids import Fluid, SecondaryFluid
+from fastboil.fluids.library import fluid_by_name
+from fastboil.jobs.job import Job, read_job, tubes_in
+from fastboil.jobs.record import JobRecord, Json
+from fastboil.jobs.table import WALL
+from fastboil.quantities import QUANTITIES
+from fastboil.tubes import KINDS, Tube
+
+_MAKER_LETTERS = len("CoolProp")  # of a table's source; the rest changes with the release
+
+
+def repeated_job(result: xr.Dataset, record: JobRecord, known_only: bool = False) -> Job:
+    """The job at the result's own coordinates, so that a selection stays one.
+
+    `known_only` passes over a user's method that this program has not declared.
+    """
+    arguments = {name: _column(result, name, recorded) for name, recorded in record.numbers.items()}
+    arguments |= record.settings
+    arguments.pop(WALL, None)  # its conductivity and density are among the numbers
+    if "orientation" in arguments:
+        arguments["orientation"] = _column(result, "orientation", arguments["orientation"])
+
+    fluid = _column(result, "fluid", record.fluid)
+    for label in dict.fromkeys(np.ravel(fluid).tolist()):
+        fluid_of(result, label)
+    tube, tubes = tubes_in(_tubes(result, record))
+
+    declared = {method.name for method in methods()}
+    named = [find_method(name) for name in record.methods if name in declared or not known_only]
+    suited = [method for method in named if any(map(method.suits, tubes))]
+    job = read_job(record.kind, suited, fluid, tube, arguments)
+    for liquid in job.settings.choices.get("secondary", ()):
+        if isinstance(liquid, SecondaryFluid) and not _was_used(liquid, result):
+            raise InputError("its secondary fluid is not one that fastboil knows by name.")
+    return job
+
+
+def fluid_of(result: xr.Dataset, label: str) -> Fluid:
+    """The fluid behind a label, provided that it is not a user's own under the same name."""
+    with suppress(InputError):
+        fluid = fluid_by_name(label)
+        if _was_used(fluid, result):
+            return fluid
+    raise InputError(f"its fluid, {label}, is not one that fastboil knows by name.")
+
+
+def _was_used(fluid: Fluid | SecondaryFluid, result: xr.Dataset) -> bool:
+    sources = result.attrs.get("property_source")  # a CSV file has none
+    return sources is None or f"{fluid.name}: {fluid.source[:_MAKER_LETTERS]}" in sources
+
+
+def _column(result: xr.Dataset, name: str, recorded: object) -> Any:
+    return result[name].reset_coords(drop=True) if name in result.coords else recorded
+
+
+def _tubes(result: xr.Dataset, record: JobRecord) -> Tube | xr.DataArray:
+    labels = result["tube"]
+    if not labels.ndim:
+        return _tube(result, record, {})
+    (dim,) = labels.dims
+    tubes = np.empty(labels.size, object)
+    built: dict[str, Tube] = {}
+    for position, label in enumerate(labels.values):
+        if label not in built:
+            built[label] = _tube(result, record, {dim: position})
+        tubes[position] = built[label]
+    return xr.DataArray(tubes, dims=labels.dims)
+
+
+def _tube(result: xr.Dataset, record: JobRecord, place: Mapping[Hashable, int]) -> Tube:
+    """By its label. Failing that, as in a result of an earlier release, by the fields at that place."""
+    here = result.coords.to_dataset().isel(place)
+    label = here["tube"].item()
+    if label in record.tube_labels:
+        return _built(result, record.tubes[record.tube_labels.index(label)])
+    found = [_built(result, described) for described in _with_these_fields(record.tubes, here)]
+    if len(found) > 1:
+        found = [tube for tube in found if tube.label == label]
+    if len(found) != 1:
+        raise InputError(f"it does not say which tube {label} is.")
+    return found[0]
+
+
+def _with_these_fields(tubes: list[Json], here: xr.Dataset) -> list[Json]:
+    """The tubes whose fixed fields are those that the coordinates hold."""
+    swept = {name for tube in tubes for name, value in tube.items() if _is_swept(value)}
+    fixed = {name for tube in tubes for name in tube if name in QUANTITIES} - swept
+    held = {name for name in fixed if here[name].notnull().any()}
+    return [
+        tube
+        for tube in tubes
+        if tube.keys() & fixed == held and all(here[name] == tube[name] for name in held)
+    ]
+
+
+def _built(result: xr.Dataset, described: Json) -> Tube:
+    fields: dict[str, Any] = {}
+    for name, value in described.items():
+        if _is_swept(value):
+            fields[name] = result[name].reset_coords(drop=True)
+        elif name.startswith("pool_"):  # a porous tube's curve, which is recorded as the text of a tuple
+            fields[name] = None if value == "None" else json.loads(f"[{value[1:-1]}]")
+        elif name != "kind":
+            fields[name] = value
+    return KINDS[described["kind"]](**fields)
+
+
+def _is_swept(recorded: object) -> bool:
+    return isinstance(recorded, list | dict)
