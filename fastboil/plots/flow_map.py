@@ -10,6 +10,7 @@ from fastboil.correlations.regime import Regime
 from fastboil.correlations.regime.maps import pattern
 from fastboil.errors import InputError, suggests_keywords
 from fastboil.flags import Flag
+from fastboil.fluids import STATE_NAMES
 from fastboil.plots.style import COLOURS, GREY, axis_label, literal, new_figure
 from fastboil.quantities import QUANTITIES
 from fastboil.units.conversion import to_si
@@ -184,7 +185,7 @@ def _title(dataset: "xr.Dataset", units: UnitSystem) -> str:
     def shown(name: str) -> str:
         return display_text(name, float(dataset[name]), QUANTITIES[name].unit, units)
 
-    state = shown("T_sat" if "T_sat" in dataset.coords else "p_sat")
+    state = shown(next(name for name in STATE_NAMES if name in dataset.coords))
     facts = [f"{literal(dataset.attrs['fluid'])} at {state}", f"D = {shown('D')}"]
     if "x_dryout" in dataset:
         facts.append(f"q = {shown('q')}")

@@ -9,7 +9,7 @@ import xarray as xr
 
 from fastboil.errors import InputError
 from fastboil.evaluation.flow_map import flow_map
-from fastboil.fluids import Fluid
+from fastboil.fluids import STATE_NAMES, Fluid
 from fastboil.jobs.record import kind_of_result, recorded_job
 from fastboil.jobs.repeating import fluid_of
 from fastboil.jobs.table import JobKind
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 _MAP_OF_BOILING = "regime.wojtan_2005"
 _MAP_OF_CONDENSATION = "regime.el_hajal_2003"
-_STATES = ("T_sat", "p_sat", "T_dew")
 _OF_A_PATH = ("x_in", "x_out", "G", "p_in", "q_mean")  # a rating has each, as an input or as a result
 
 
@@ -76,7 +75,7 @@ def _path_of_rating(ds: xr.Dataset, at: Mapping[str, object]) -> _Path:
     for methods, design in view.by_method(part.compute(), "q_mean"):
         if design["q_mean"].isnull():
             continue
-        conditions = {name: float(design[name]) for name in _STATES if name in design.coords}
+        conditions = {name: float(design[name]) for name in STATE_NAMES if name in design.coords}
         conditions = conditions or {"p_sat": float(design["p_in"])}
         conditions |= {"G": float(design["G"]), "q": float(design["q_mean"])}
         qualities = float(design["x_in"]), float(design["x_out"])
@@ -89,7 +88,7 @@ def _path_of_rating(ds: xr.Dataset, at: Mapping[str, object]) -> _Path:
 def _path_of_sweep(ds: xr.Dataset, at: Mapping[str, object]) -> _Path:
     part, held = view.hold(ds, [str(next(iter(ds.data_vars)))], ["x"], at)
     point = part.drop_vars(list(part.data_vars))
-    conditions = {name: float(point[name]) for name in (*_STATES, "G", "q") if name in point.coords}
+    conditions = {name: float(point[name]) for name in (*STATE_NAMES, "G", "q") if name in point.coords}
     return _Path(point, held, conditions, (float(point["x"].min()), float(point["x"].max())), [])
 
 

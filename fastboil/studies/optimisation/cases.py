@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from enum import IntFlag
 from functools import partial
 from typing import Any
 
@@ -17,12 +18,12 @@ from fastboil.evaluation.inputs import split_options
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.selection import select_methods
 from fastboil.flags import Flag
-from fastboil.fluids import FluidLike
+from fastboil.fluids import STATE_NAMES, FluidLike
 from fastboil.jobs.job import belongs_to_a_rating, methods_with_constants, read_job
 from fastboil.jobs.rating_models import model_of_variant, variants_of, warn_of_corrosion
 from fastboil.jobs.record import JobRecord, record_of
 from fastboil.jobs.roles import Chosen, require_ratable
-from fastboil.jobs.table import is_for_ratings_only, kind_of, numbers_of
+from fastboil.jobs.table import JobKind, is_for_ratings_only, kind_of, numbers_of
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.design import Roles
 from fastboil.rating.flags import FAILURES, RatingFlag
@@ -33,7 +34,6 @@ from fastboil.tubes import SIZES, Tube
 
 MOST_CASES = 24
 MOST_QUALITIES = 1000
-_STATES = {"T_sat", "p_sat", "T_dew"}
 
 
 class CaseReader:
@@ -50,6 +50,11 @@ class CaseReader:
         if methods is None:
             raise InputError("No method is given. Name one, such as 'boiling.cavallini_1999', or a family.")
         self.kind = kind_of(self.inputs | dict.fromkeys(varied, True), tube)
+        if self.kind is JobKind.BUNDLE:
+            raise InputError(
+                "optimize takes a bundle at one point, but not its rating. Rate the designs with "
+                "rate_bundle, and choose among them with best."
+            )
         self.chosen = Chosen(tuple(select_methods(methods, [tube])))
         if {"boiling", "condensation"} <= {method.family for method in self.chosen.methods}:
             raise InputError(
@@ -85,7 +90,7 @@ class CaseReader:
         )
         self.axes = self.job.axes()
         case = self._tube(fixed, asked) if self.kind.is_rating else self._point(fixed)
-        if job.numbers.keys() & _STATES and not bounds.keys() & _STATES:
+        if job.numbers.keys() & STATE_NAMES and not bounds.keys() & STATE_NAMES:
             self.axes.grid.fluids[0].check_inputs(job.numbers)
         return case
 
@@ -101,7 +106,7 @@ class CaseReader:
             raise InputError(f"{maps[0]} is a flow-pattern map, which cannot be optimised.")
         with warnings.catch_warnings(action="ignore"):  # the report says what is left out
             bindings, left_out = bind(self.chosen.selected, self.axes.grid, self.job.options)
-        failures = dict.fromkeys((Flag.UNDEFINED, Flag.NOT_CONVERGED), "it has no value")
+        failures: dict[IntFlag, str] = dict.fromkeys((Flag.UNDEFINED, Flag.NOT_CONVERGED), "it has no value")
         failures[Flag.NO_PROPERTIES] = f"the table of {self.axes.grid.fluids[0].name} must cover the state"
         groups = []
         for variable in dict.fromkeys(binding.method.variable for binding in bindings):
@@ -134,7 +139,9 @@ class CaseReader:
             raise NotApplicable(left_out[0])
         warn_of_corrosion(self.job, grid.fluids)
 
-        failures = {flag: words for flag, words in FAILURES.items() if flag != RatingFlag.INVALID_INPUT}
+        failures: dict[IntFlag, str] = {
+            flag: words for flag, words in FAILURES.items() if flag != RatingFlag.INVALID_INPUT
+        }
         reads = {method: partial(self._reads, method) for method in heats | frictions}
         group = ModelGroup(("h_method", "dpdz_method"), models, failures, reads)
         advisory = self._advisory_defaults(every_roles, asked)
