@@ -10,6 +10,7 @@ import pytest
 import fastboil
 
 LAYERS = (
+    "undocumented "
     "wording errors caches files cgroups memory flags quantities units tabular tubes engine fluids "
     "declarations correlations evaluation rating jobs sweeps solving analysis advice studies storage lab "
     "plots cli __main__"

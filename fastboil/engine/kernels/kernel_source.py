@@ -11,6 +11,15 @@ from pathlib import Path
 
 from fastboil.files import cache_directory
 
+CODE_GENERATORS = (
+    "engine/kernels/kernel.py",
+    "engine/kernels/lanes.py",
+    "engine/kernels/row_loop.py",
+    "engine/kernels/vector_math.py",
+    "undocumented/in_llvmlite.py",
+)
+"""The files that turn a kernel's source into machine code. A change to one makes every kernel stale."""
+
 _MODULE = """\
 from fastboil.engine.kernels.kernel import vectors
 from fastboil.engine.kernels.lanes import absolute, floor, iterate, maximum, minimum, sqrt, take, where
@@ -20,7 +29,7 @@ from fastboil.engine.kernels.vector_math import arctan, cos, exp2, log2, sin, ta
 
 {formula}
 
-run_row = row_loop(formula, operands={operands}, results={results}, **vectors({bits}, {registers}))
+run_row = row_loop(formula, operands={operands}, results={results}, vectors=vectors({bits}, {registers}))
 
 
 def kernel(first_row, end_row, row_step, scalars, start, stop):
@@ -34,7 +43,7 @@ def kernel(first_row, end_row, row_step, scalars, start, stop):
 def kernel_source(
     formula: str, operands: Sequence[str], results: Sequence[str], bits: int, registers: int
 ) -> str:
-    """Each value fills so many vector `registers`. With none, the kernel takes one point at a time."""
+    """`registers` counts the vector registers of a value. With 0, the kernel takes one point at a time."""
     return _MODULE.format(
         formula=formula, operands=tuple(operands), results=tuple(results), bits=bits, registers=registers
     )
@@ -42,8 +51,8 @@ def kernel_source(
 
 @cache
 def _engine() -> bytes:
-    names = ("kernel", "lanes", "row_loop", "vector_math")
-    return b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in names)
+    package = Path(__file__).parents[2]
+    return b"".join((package / name).read_bytes() for name in CODE_GENERATORS)
 
 
 def kernel_name(source: str) -> str:

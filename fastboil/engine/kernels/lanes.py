@@ -5,28 +5,33 @@ SIMD, and use the full width of AVX-512.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partialmethod, reduce
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 from llvmlite import ir
-from numba.core import cgutils
+
+from fastboil.undocumented.in_llvmlite import vector_of_pointers
 
 BIT, I32 = ir.IntType(1), ir.IntType(32)
+Operand: TypeAlias = "Lanes | float"
 
 
-@dataclass
-class Machine:
+class Vectors(NamedTuple):
     """Each value is `copies` registers of `width` lanes: independent work that hides latency."""
 
-    builder: ir.IRBuilder
-    bits: int
+    bits: int  # of one float
     width: int
     copies: int
     has_avx512: bool
     slow_gathers: bool
 
-    def __post_init__(self) -> None:
+
+class Machine:
+    """Emits instructions for vectors of one size."""
+
+    def __init__(self, builder: ir.IRBuilder, vectors: Vectors) -> None:
+        self.builder = builder
+        self.bits, self.width, self.copies, self.has_avx512, self.slow_gathers = vectors
         self.scalar = ir.DoubleType() if self.bits == 64 else ir.FloatType()
         self.floats, self.integers = self.vector(self.scalar), self.vector(ir.IntType(self.bits))
         self._places: dict[ir.Value, list[ir.Value]] = {}
@@ -34,25 +39,31 @@ class Machine:
     def vector(self, element: ir.Type) -> ir.VectorType:
         return ir.VectorType(element, self.width)
 
-    def each(self, emit: Callable[..., ir.Value], *operands: Any) -> "Lanes":
+    def each(self, emit: Callable[..., ir.Value], *operands: Operand) -> "Lanes":
+        """Emit one instruction for each of the registers that make up a value."""
         parts = zip(*(self.lanes(operand).parts for operand in operands), strict=True)
         return Lanes(self, [emit(*registers) for registers in parts])
 
-    def lanes(self, value: Any) -> "Lanes":
+    def lanes(self, value: Operand) -> "Lanes":
         if isinstance(value, Lanes):
             return value
         return Lanes(self, [ir.Constant(self.floats, float(value))] * self.copies)
 
     def splat(self, scalar: ir.Value) -> ir.Value:
+        """A vector with the scalar in every lane."""
         empty = ir.Constant(self.vector(scalar.type), ir.Undefined)
         first = self.builder.insert_element(empty, scalar, I32(0))
         return self.builder.shuffle_vector(first, empty, ir.Constant(self.vector(I32), None))
 
     def call(self, name: str, result: ir.Type, *args: ir.Value) -> ir.Value:
-        signature = ir.FunctionType(result, [arg.type for arg in args])
-        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), args)
+        module = self.builder.module
+        try:
+            function = module.get_global(name)
+        except KeyError:
+            function = ir.Function(module, ir.FunctionType(result, [arg.type for arg in args]), name)
+        return self.builder.call(function, args)
 
-    def intrinsic(self, name: str, *operands: Any) -> "Lanes":
+    def intrinsic(self, name: str, *operands: Operand) -> "Lanes":
         full_name = f"llvm.{name}.v{self.width}f{self.bits}"
         return self.each(lambda *args: self.call(full_name, self.floats, *args), *operands)
 
@@ -69,12 +80,11 @@ class Machine:
         return builder.fpext(value, target) if element == ir.DoubleType() else builder.fptrunc(value, target)
 
     def gather(self, address: ir.Value, element: ir.Type, indices: ir.Value) -> ir.Value:
+        """For each lane, the entry of the array at `address` that its index picks."""
         if self.slow_gathers:
             return self._load_each(address, element, indices)
         builder, size = self.builder, 8 if element == ir.DoubleType() else 4
-        # llvmlite's getelementptr cannot type a vector of indices, so the result is retyped.
-        pointers = builder.gep(builder.inttoptr(address, element.as_pointer()), [I32(0)])
-        pointers.indices, pointers.type = [indices], self.vector(element.as_pointer())
+        pointers = vector_of_pointers(builder, builder.inttoptr(address, element.as_pointer()), indices)
         every = ir.Constant(self.vector(BIT), True)
         name = f"llvm.masked.gather.v{self.width}f{8 * size}.v{self.width}p0"
         loaded = self.vector(element)
@@ -117,15 +127,15 @@ class Lanes:
 
     def __init__(self, machine: Machine, parts: Sequence[ir.Value]):
         self.machine, self.parts = machine, parts
-        self.whole: list[ir.Value] | None = None  # as indices, which several tables share
+        self.as_indices: list[ir.Value] | None = None  # several tables share them
 
-    def _binary(self, instruction: str, other: Any) -> "Lanes":
+    def _binary(self, instruction: str, other: Operand) -> "Lanes":
         return self.machine.each(getattr(self.machine.builder, instruction), self, other)
 
-    def _reflected(self, instruction: str, other: Any) -> "Lanes":
+    def _reflected(self, instruction: str, other: Operand) -> "Lanes":
         return self.machine.lanes(other)._binary(instruction, self)
 
-    def _compare(self, relation: str, other: Any) -> "Lanes":
+    def _compare(self, relation: str, other: Operand) -> "Lanes":
         builder = self.machine.builder
         compare = builder.fcmp_unordered if relation == "!=" else builder.fcmp_ordered
         return self.machine.each(lambda a, b: compare(relation, a, b), self, other)
@@ -154,11 +164,11 @@ class Lanes:
         )
 
 
-def where(condition: Lanes, if_true: Any, if_false: Any) -> Lanes:
+def where(condition: Lanes, if_true: Operand, if_false: Operand) -> Lanes:
     return condition.machine.each(condition.machine.builder.select, condition, if_true, if_false)
 
 
-def multiply_add(a: Lanes, b: Any, c: Any) -> Lanes:
+def multiply_add(a: Lanes, b: Operand, c: Operand) -> Lanes:
     return a.machine.intrinsic("fmuladd", a, b, c)
 
 
@@ -184,9 +194,9 @@ def maximum(a: Lanes, b: Lanes) -> Lanes:
 
 def take(table_address: ir.Value, index: Lanes) -> Lanes:
     machine = index.machine
-    if index.whole is None:
-        index.whole = [machine.convert(part, I32) for part in index.parts]
-    return Lanes(machine, [machine.gather(table_address, ir.DoubleType(), part) for part in index.whole])
+    if index.as_indices is None:
+        index.as_indices = [machine.convert(part, I32) for part in index.parts]
+    return Lanes(machine, [machine.gather(table_address, ir.DoubleType(), part) for part in index.as_indices])
 
 
 def iterate(
@@ -195,11 +205,8 @@ def iterate(
     """As `graph.iterate`: it ends when every lane is done."""
     machine, builder = start[0].machine, start[0].machine.builder
     start = [Lanes(machine, value.parts) for value in start]  # read here, as no read may come among the phis
-    before, body, after = (
-        builder.block,
-        builder.append_basic_block("solve"),
-        builder.append_basic_block("solved"),
-    )
+    before = builder.block
+    body, after = builder.append_basic_block("solve"), builder.append_basic_block("solved")
 
     def everywhere(truth: Lanes) -> ir.Value:
         return machine.call(
@@ -216,7 +223,9 @@ def iterate(
         phi.add_incoming(first, before)
         return phi
 
-    passes, done, *state = carried(I32(1)), *(machine.each(carried, value) for value in (skipped, *start))
+    passes = carried(I32(1))
+    done = machine.each(carried, skipped)
+    state = [machine.each(carried, value) for value in start]
     moved, finished = step(*state)
     new_state = [where(done, old, new) for old, new in zip(state, moved, strict=True)]
     now_done = done | finished

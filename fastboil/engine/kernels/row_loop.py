@@ -1,13 +1,13 @@
 """The SIMD loop that applies a formula along one row of points."""
 
+import itertools
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from fastboil.engine.kernels.lanes import BIT, I32, Lanes, Machine
+from fastboil.engine.kernels.lanes import BIT, I32, Lanes, Machine, Vectors
 
 _AHEAD = 128  # points. Behind a long formula, the processor does not fetch its inputs early by itself.
 _ELEMENTS = {"f8": ir.DoubleType(), "f4": ir.FloatType()} | {
@@ -16,8 +16,8 @@ _ELEMENTS = {"f8": ir.DoubleType(), "f4": ir.FloatType()} | {
 
 
 def row_loop(
-    formula: Callable[..., Sequence[Lanes]], operands: Sequence[str], results: Sequence[str], **vectors: Any
-) -> Any:
+    formula: Callable[..., Sequence[Lanes]], operands: Sequence[str], results: Sequence[str], vectors: Vectors
+) -> Callable[..., object]:
     """A numba intrinsic `(addresses, scalars, start, stop)`, for a span of at least one step of lanes.
 
     Each operand is "<access> <dtype>", with " truth" added for a condition. `scalars` points to a
@@ -25,13 +25,13 @@ def row_loop(
     "gather" or a "spread": its values and its int32 indices), and then to one for each result.
     """
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Sequence[ir.Value]) -> Any:
+    def generate(
+        context: object, builder: ir.IRBuilder, signature: object, arguments: Sequence[ir.Value]
+    ) -> None:
         addresses, scalars, start, stop = arguments
-        machine, index_type = Machine(builder, **vectors), start.type
-        next_pointer, next_scalar = (
-            _places(builder, addresses, index_type),
-            _places(builder, scalars, _ELEMENTS["f8"]),
-        )
+        machine, index_type = Machine(builder, vectors), start.type
+        next_pointer = _places(builder, addresses, index_type)
+        next_scalar = _places(builder, scalars, _ELEMENTS["f8"])
 
         def next_address() -> ir.Value:
             return builder.load(next_pointer())
@@ -45,9 +45,8 @@ def row_loop(
         builder.position_at_end(body)
         column = builder.phi(index_type)
         column.add_incoming(start, before)
-        for target, dtype, value in zip(
-            targets, results, formula(*(load(column) for load in loads)), strict=True
-        ):
+        values = formula(*(load(column) for load in loads))
+        for target, dtype, value in zip(targets, results, values, strict=True):
             _store(machine, target, _ELEMENTS[dtype], column, value)
         # The last step overlaps the one before it, so that no scalar tail is needed.
         following = builder.add(column, step)
@@ -56,10 +55,9 @@ def row_loop(
         )
         builder.cbranch(builder.icmp_signed("<", column, last), body, after)
         builder.position_at_end(after)
-        return context.get_dummy_value()
 
     @intrinsic
-    def run_row(typing_context: Any, addresses: Any, scalars: Any, start: Any, stop: Any) -> Any:
+    def run_row(typing_context: object, addresses: int, scalars: int, start: int, stop: int) -> object:
         return types.void(*[types.int64] * 4), generate
 
     return run_row
@@ -69,7 +67,7 @@ class _Reloaded(Lanes):
     """One number in every lane, read at each use. Held as a vector, it would only be spilled to the stack."""
 
     def __init__(self, machine: Machine, read: Callable[[], ir.Value]):
-        self.machine, self.whole, self._read = machine, None, read
+        self.machine, self.as_indices, self._read = machine, None, read
 
     @property
     def parts(self) -> Sequence[ir.Value]:  # type: ignore[override]
@@ -77,7 +75,8 @@ class _Reloaded(Lanes):
 
 
 def _places(builder: ir.IRBuilder, address: ir.Value, element: ir.Type) -> Callable[[], ir.Value]:
-    first, positions = builder.inttoptr(address, element.as_pointer()), iter(range(2**31))
+    """A function that gives a pointer to the next element of an array, each time that it is called."""
+    first, positions = builder.inttoptr(address, element.as_pointer()), itertools.count()
     return lambda: builder.gep(first, [I32(next(positions))])
 
 
@@ -95,7 +94,7 @@ def _operand(
     access: str,
     dtype: str,
     truth: str = "",
-) -> Callable[[ir.Value], Any]:
+) -> Callable[[ir.Value], Lanes | ir.Value]:
     """Emit what can be read before the loop, and return what gives the operand at a column."""
     builder, element = machine.builder, _ELEMENTS[dtype]
 
@@ -121,15 +120,7 @@ def _operand(
 
         def streamed(column: ir.Value) -> Lanes:
             if machine.width > 1:
-                for ahead in _vectors_at(machine, address, element, builder.add(column, column.type(_AHEAD))):
-                    machine.call(
-                        "llvm.prefetch.p0",
-                        ir.VoidType(),
-                        builder.bitcast(ahead, BIT.as_pointer()),
-                        I32(0),
-                        I32(3),
-                        I32(1),
-                    )
+                _prefetch(machine, address, element, builder.add(column, column.type(_AHEAD)))
             return finish(contiguous(address, element, column))
 
         return streamed
@@ -139,6 +130,13 @@ def _operand(
     return lambda column: finish(
         [machine.gather(address, element, i) for i in contiguous(indices, I32, column)]
     )
+
+
+def _prefetch(machine: Machine, address: ir.Value, element: ir.Type, column: ir.Value) -> None:
+    for_reading, into_every_cache, as_data = I32(0), I32(3), I32(1)
+    for vector in _vectors_at(machine, address, element, column):
+        pointer = machine.builder.bitcast(vector, BIT.as_pointer())
+        machine.call("llvm.prefetch.p0", ir.VoidType(), pointer, for_reading, into_every_cache, as_data)
 
 
 def _store(machine: Machine, address: ir.Value, element: ir.Type, column: ir.Value, value: Lanes) -> None:

@@ -4,15 +4,15 @@ The polynomials are fitted here, at Chebyshev points, so there are no tabulated 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numpy.polynomial import Chebyshev, Polynomial
 
-from fastboil.engine.kernels.lanes import I32, Lanes, Machine, absolute, floor, multiply_add, where
+from fastboil.engine.kernels.lanes import I32, Lanes, absolute, floor, multiply_add, where
 
 _LARGEST_ANGLE = {64: 1e6, 32: 1e3}  # radians; beyond it the reduction loses digits, so the result is NaN
 _ROUND_AS_USUAL = I32(4)
@@ -23,22 +23,33 @@ def _exp2_slope(f: np.ndarray) -> np.ndarray:
     return np.polyval([math.log(2) ** n / math.factorial(n) for n in range(20, 0, -1)], f)
 
 
-_Series = tuple[Callable[[np.ndarray], np.ndarray], float, float, dict[int, int]]
-_SERIES: dict[str, _Series] = {  # function, interval, and degree for each float size
-    "exp2": (_exp2_slope, -0.5, 0.5, {64: 9, 32: 5}),
-    "exp2, tabulated": (_exp2_slope, -1 / 32, 1 / 32, {64: 4, 32: 1}),
-    "log2": (lambda z: 2 * np.arctanh(z**0.5) / z**0.5 / math.log(2), 0, 0.0295, {64: 6, 32: 3}),
-    "log2, tabulated": (lambda r: np.log1p(r) / r / math.log(2), -1 / 32, 1 / 16, {64: 7, 32: 3}),
-    "sin": (lambda z: np.sin(z**0.5) / z**0.5, 0, 0.62, {64: 6, 32: 3}),
-    "cos": (lambda z: (np.cos(z**0.5) - 1) / z, 0, 0.62, {64: 5, 32: 3}),
-    "arctan": (lambda z: np.arctan(z**0.5) / z**0.5, 0, 0.172, {64: 10, 32: 4}),
+class _Series(NamedTuple):
+    """A function, the interval on which a polynomial stands for it, and that polynomial's degree."""
+
+    function: Callable[[np.ndarray], np.ndarray]
+    low: float
+    high: float
+    degree_in_float64: int
+    degree_in_float32: int
+
+
+_SERIES = {
+    "exp2": _Series(_exp2_slope, -0.5, 0.5, 9, 5),
+    "exp2, tabulated": _Series(_exp2_slope, -1 / 32, 1 / 32, 4, 1),
+    "log2": _Series(lambda z: 2 * np.arctanh(z**0.5) / z**0.5 / math.log(2), 0, 0.0295, 6, 3),
+    "log2, tabulated": _Series(lambda r: np.log1p(r) / r / math.log(2), -1 / 32, 1 / 16, 7, 3),
+    "sin": _Series(lambda z: np.sin(z**0.5) / z**0.5, 0, 0.62, 6, 3),
+    "cos": _Series(lambda z: (np.cos(z**0.5) - 1) / z, 0, 0.62, 5, 3),
+    "arctan": _Series(lambda z: np.arctan(z**0.5) / z**0.5, 0, 0.172, 10, 4),
 }
 
 
 @cache
-def _coefficients(name: str, bits: int) -> list[Any]:
-    function, low, high, degrees = _SERIES[name]
-    return Chebyshev.interpolate(function, degrees[bits], [low, high]).convert(kind=Polynomial).coef.tolist()
+def _coefficients(name: str, bits: int) -> list[float]:
+    series = _SERIES[name]
+    degree = series.degree_in_float64 if bits == 64 else series.degree_in_float32
+    fitted = Chebyshev.interpolate(series.function, degree, [series.low, series.high])
+    return [float(coefficient) for coefficient in fitted.convert(kind=Polynomial).coef]
 
 
 def _polynomial(x: Lanes, coefficients: Sequence[float]) -> Lanes:
@@ -52,10 +63,13 @@ def _series(name: str, x: Lanes) -> Lanes:
     return _polynomial(x, _coefficients(name, x.machine.bits))
 
 
-def _format(machine: Machine) -> tuple[int, int, float]:
-    """Mantissa bits, exponent bias, and the number whose addition rounds to a whole number."""
-    mantissa, bias = (52, 1023) if machine.bits == 64 else (23, 127)
-    return mantissa, bias, 1.5 * 2.0**mantissa
+class _FloatFormat(NamedTuple):
+    mantissa: int  # bits
+    bias: int  # of the exponent
+    rounder: float  # adding this rounds a float to a whole number
+
+
+_FORMATS = {64: _FloatFormat(52, 1023, 1.5 * 2.0**52), 32: _FloatFormat(23, 127, 1.5 * 2.0**23)}
 
 
 def _avx512(name: str, *operands: Lanes, immediate: int | None = None) -> Lanes:
@@ -66,7 +80,7 @@ def _avx512(name: str, *operands: Lanes, immediate: int | None = None) -> Lanes:
     return machine.each(lambda *args: machine.call(full_name, machine.floats, *args, *options), *operands)
 
 
-def _look_up(sixteen: Any, index: Lanes) -> Lanes:
+def _look_up(sixteen: Iterable[float], index: Lanes) -> Lanes:
     """The entry that the lowest four bits of `index` pick, from a table held in registers."""
     machine, entries = index.machine, [float(entry) for entry in sixteen]
 
@@ -84,7 +98,7 @@ def _look_up(sixteen: Any, index: Lanes) -> Lanes:
 def exp2(y: Lanes) -> Lanes:
     if y.machine.width == 1:  # for one number, the C library's tables are faster
         return y.machine.intrinsic("exp2", y)
-    mantissa, bias, rounder = _format(y.machine)
+    mantissa, bias, rounder = _FORMATS[y.machine.bits]
     if y.machine.has_avx512:
         fraction = _avx512("reduce", y, immediate=4 << 4)  # y less its nearest sixteenth
         coarse = _look_up(2 ** (np.arange(16) / 16), y + rounder / 16)
@@ -109,7 +123,7 @@ def log2(a: Lanes) -> Lanes:
     machine = a.machine
     if machine.width == 1:
         return machine.intrinsic("log2", a)
-    mantissa, bias, _ = _format(machine)
+    mantissa, bias, _ = _FORMATS[machine.bits]
     if machine.has_avx512:
         significand = _avx512("getmant", a, immediate=0b1100)  # from 1 to 2, and NaN if a is negative
         sixteenth = significand.on_bits("lshr", mantissa - 4)
@@ -131,11 +145,10 @@ def log2(a: Lanes) -> Lanes:
 
 def _quarter_turns(angle: Lanes) -> tuple[Lanes, Lanes]:
     """The nearest number of quarter turns, and what is left over."""
-    bits, rounder = angle.machine.bits, _format(angle.machine)[2]
+    bits, rounder = angle.machine.bits, _FORMATS[angle.machine.bits].rounder
     turns = multiply_add(angle, 2 / math.pi, rounder) - rounder
-    head = math.floor(math.pi / 2 * 2 ** (bits // 2 - 4)) / 2 ** (
-        bits // 2 - 4
-    )  # short, so its product is exact
+    scale = 2 ** (bits // 2 - 4)
+    head = math.floor(math.pi / 2 * scale) / scale  # it has few digits, so that its product is exact
     for piece in (head, math.pi / 2 - head, math.cos(math.pi / 2)):  # the last is the error of math.pi / 2
         angle = multiply_add(turns, -piece, angle)
     return turns, where(absolute(turns) < _LARGEST_ANGLE[bits], angle, math.nan)

@@ -73,7 +73,7 @@ class Caller:
 
     def jit(self) -> Callable[..., Any] | None:
         """A numba function of floats, or None where numba is switched off."""
-        from fastboil.engine.kernels.embedding import embedded
+        from fastboil.engine.running.embedding import embedded
 
         kernel = self._routine.for_point(self._varied, compiled=True)
         if kernel is None:

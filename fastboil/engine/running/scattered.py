@@ -192,7 +192,8 @@ class Scattered:
 
     @cached_property
     def _claim_pieces(self) -> Callable[..., bool]:
-        from fastboil.engine.kernels.kernel import claiming_kernel, entry_of
+        from fastboil.engine.kernels.kernel import claiming_kernel
+        from fastboil.undocumented.in_numba import entry_of
 
         return partial(claiming_kernel(), entry_of(self.kernel))
 

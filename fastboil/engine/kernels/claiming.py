@@ -6,7 +6,7 @@ left when they arrive, and the caller waits for their last pieces by watching a 
 
 # mypy: disable-error-code="call-arg"
 
-from typing import Any
+from collections.abc import Sequence
 
 from llvmlite import ir
 from numba import types
@@ -16,22 +16,26 @@ _I64 = ir.IntType(64)
 
 
 @intrinsic
-def _add(typing_context: Any, address: Any, amount: Any) -> Any:
+def _add(typing_context: object, address: int, amount: int) -> object:
     """Add atomically to an int64, and give its earlier value."""
 
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
-        return builder.atomic_rmw(
-            "add", builder.inttoptr(arguments[0], _I64.as_pointer()), arguments[1], "seq_cst"
-        )
+    def generate(
+        context: object, builder: ir.IRBuilder, signature: object, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        counter = builder.inttoptr(values[0], _I64.as_pointer())
+        return builder.atomic_rmw("add", counter, values[1], "seq_cst")
 
     return types.int64(types.int64, types.int64), generate
 
 
 @intrinsic
-def _run_row(typing_context: Any, entry: Any, addresses: Any, scalars: Any, start: Any, stop: Any) -> Any:
-    def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
-        call_row(builder, *arguments)
-        return context.get_dummy_value()
+def _run_row(
+    typing_context: object, entry: int, addresses: int, scalars: int, start: int, stop: int
+) -> object:
+    def generate(
+        context: object, builder: ir.IRBuilder, signature: object, values: Sequence[ir.Value]
+    ) -> None:
+        call_row(builder, *values)
 
     return types.void(*[types.int64] * 5), generate
 
@@ -45,16 +49,17 @@ def call_row(builder: ir.IRBuilder, entry: ir.Value, addresses: ir.Value, *rest:
 def claim_pieces(
     entry: int, addresses: int, scalars: int, counters: int, count: int, pieces: int, looks: int
 ) -> bool:
-    """Run pieces until none is left, then look so many times whether all are done.
+    """Run pieces until none is left, then look up to `looks` times whether all are done.
 
     `counters` is the address of two zeros, which count the pieces that are claimed and those that are done.
     """
-    piece: int = _add(counters, 1)
+    claimed, done = counters, counters + 8
+    piece: int = _add(claimed, 1)
     while piece < pieces:
         _run_row(entry, addresses, scalars, count * piece // pieces, count * (piece + 1) // pieces)
-        _add(counters + 8, 1)
-        piece = _add(counters, 1)
+        _add(done, 1)
+        piece = _add(claimed, 1)
     for _ in range(looks):  # noqa: SIM110 (numba has no generators here)
-        if _add(counters + 8, 0) == pieces:
+        if _add(done, 0) == pieces:
             return True
     return False

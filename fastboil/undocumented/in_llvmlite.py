@@ -1,0 +1,15 @@
+"""What fastboil uses of llvmlite beyond its documented interface."""
+
+from llvmlite import ir
+
+
+def vector_of_pointers(builder: ir.IRBuilder, first: ir.Value, indices: ir.Value) -> ir.Value:
+    """A pointer to `first[index]` for each lane of `indices`.
+
+    llvmlite's `gep` gives its result the type of a single pointer, so the instruction is retyped here. The
+    documented way is to add 64-bit offsets to the address, and then a gather cannot use 32-bit indices.
+    """
+    pointers = builder.gep(first, [ir.IntType(32)(0)])
+    pointers.indices = [indices]
+    pointers.type = ir.VectorType(first.type, indices.type.count)
+    return pointers
