@@ -10,25 +10,25 @@ from fastboil.sweeps.blocks import is_method_axis
 MOST_METHODS = 6  # up to this many are all shown
 FEW_METHODS = 4
 NOTE_OF_FEW = f"Only the {FEW_METHODS} best supported methods here are named."
-ByMethod = list[tuple[list[str], xr.Dataset]]
+ByMethod = list[view.MethodPart]
 
 
 def few_and_rest(ds: xr.Dataset, name: str) -> tuple[ByMethod, ByMethod]:
     """`view.by_method` in two parts. Among many, those with no value here are in neither."""
     every = list(view.by_method(ds, name))
     if len(every) > MOST_METHODS:
-        every = [pair for pair in every if pair[1][name].notnull().any()] or every[:1]
+        every = [part for part in every if part.data[name].notnull().any()] or every[:1]
     if len(every) <= MOST_METHODS:
         return every, []
     ranked = {dim: ranked_methods(ds, str(dim)) for dim in ds[name].dims if is_method_axis(dim)}
-    every.sort(key=lambda pair: sum(names.index(str(pair[1][dim].values)) for dim, names in ranked.items()))
+    every.sort(key=lambda part: sum(names.index(str(part.data[dim].values)) for dim, names in ranked.items()))
     return every[:FEW_METHODS], every[FEW_METHODS:]
 
 
 def band_of(methods: ByMethod, name: str) -> tuple[xr.DataArray, xr.DataArray]:
     """The lowest and the highest value in range at each point; NaN where none is."""
     trusted = np.array([one[name].where(~view.flagged(one, name)).values for _, one in methods])
-    like = methods[0][1][name]
+    like = methods[0].data[name]
     return like.copy(data=np.fmin.reduce(trusted)), like.copy(data=np.fmax.reduce(trusted))
 
 

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _MARK_FIELD = {".png": "Description", ".svg": "Description", ".pdf": "Subject"}
 PICTURE_SUFFIXES = tuple(_MARK_FIELD)
 _MARK = re.compile(rb"fastboil-request-([0-9a-f]{64})")
-_ENDS = 16_384
+_HEAD_BYTES = 16_384  # the mark is sought in this much of a file's start
+_TAIL_BYTES = 65_536  # and of its end
 _DOTS_PER_INCH = 150
 
 
@@ -35,7 +36,7 @@ def picture_fingerprint(path: Path) -> str | None:
     if not path.is_file():
         return None
     with path.open("rb") as stream:
-        start = stream.read(_ENDS)
-        stream.seek(max(0, path.stat().st_size - 4 * _ENDS))  # a PDF keeps its metadata near the end
+        start = stream.read(_HEAD_BYTES)
+        stream.seek(max(0, path.stat().st_size - _TAIL_BYTES))  # a PDF keeps its metadata near the end
         found = _MARK.search(start) or _MARK.search(stream.read())
     return found[1].decode() if found else None

@@ -21,7 +21,12 @@ MOST_CASES = 4096
 MOST_LABELS = 30
 _MOST_COLUMNS = 4
 _MOST_LINES = 7
-_MARK_UP_TO = 12
+_MOST_INPUTS = 6  # of cases, each of which gets a column
+_MARK_UP_TO = 12  # points on a line
+_LONGEST_LABEL = 48  # letters, on an axis of names
+_MOST_LEVEL_LETTERS = 40  # labels that are longer than this together are slanted
+_PANEL_HEIGHTS = {1: 5.0, 2: 3.5}  # in inches, by the number of rows
+_LOWEST_PANEL = 2.6
 _REST = "The other methods, where they are in range"
 _FAINT: dict[str, Any] = {"linewidth": 0.9, "alpha": 0.45}
 _BAND: dict[str, Any] = {"color": "#999999", "alpha": 0.25, "linewidth": 1}
@@ -50,7 +55,7 @@ def plot_lines(
     ds: xr.Dataset,
     names: Sequence[str],
     over: str,
-    at: Mapping[str, Any],
+    at: Mapping[str, object],
     units: UnitSystem,
     optimum: float | None = None,
 ) -> "Figure":
@@ -70,7 +75,7 @@ def plot_lines(
 
     members = [(part.isel({second: i}), second) for i in range(part.sizes[second])] if second else []
     columns = len(members) if members and not as_lines else 1
-    size = (8.0 if columns == 1 else 4.4, 5.0 if len(names) == 1 else 3.5 if len(names) == 2 else 2.6)
+    size = (8.0 if columns == 1 else 4.4, _PANEL_HEIGHTS.get(len(names), _LOWEST_PANEL))
     figure, grid = new_figure(len(names), columns, panel=size, sharex=True, sharey="row")
     key = Key()
     for row, name in zip(grid, names, strict=True):
@@ -81,7 +86,7 @@ def plot_lines(
             if not as_lines and name == names[0]:
                 axes.set_title(literal(title), fontsize=10)
         if as_lines and members:
-            row[0].set_title(literal(", ".join(next(view.by_method(part, name))[0])), fontsize=10)
+            row[0].set_title(literal(", ".join(next(view.by_method(part, name)).methods)), fontsize=10)
         if optimum is not None:
             place = display_unit(over, ds[over].attrs.get("units", "1"), units).from_si(optimum)
             key.extras["optimum"] = row[0].axvline(place, color=COLOURS[1], ls="--", label="Optimum")
@@ -91,16 +96,19 @@ def plot_lines(
         label_result(row[0], part[name])
     for axes in grid[-1]:
         _label_across(axes, part[over], named)
-    notes += [f"{over} cannot affect {', '.join(key.ignoring)}."] * bool(key.ignoring)
-    notes += ["A line from two methods has the style of the heat-transfer one."] * key.has_pairs
-    notes += [NOTE_OF_FEW] * key.has_rest
+    if key.ignoring:
+        notes.append(f"{over} cannot affect {', '.join(key.ignoring)}.")
+    if key.has_pairs:
+        notes.append("A line from two methods has the style of the heat-transfer one.")
+    if key.has_rest:
+        notes.append(NOTE_OF_FEW)
     view.add_caption(figure, part, held, *notes)
     key.finish(figure)
     return figure
 
 
 def _draw(axes: "Axes", ds: xr.Dataset, name: str, over: str, key: Key, label: str) -> list[np.ndarray]:
-    """Gives the values in range."""
+    """Draw a line for each method, and return the values that are in range."""
     from matplotlib.lines import Line2D
 
     named, sizes = view.is_labelled(ds, over), {over: ds.sizes[over]}
@@ -111,22 +119,26 @@ def _draw(axes: "Axes", ds: xr.Dataset, name: str, over: str, key: Key, label: s
         values, outside = (a.variable.set_dims(sizes).values for a in (one[name], view.flagged(one, name)))
         if np.isnan(values).all():
             continue
-        own = label or " with ".join(methods)
+        entry = label or " with ".join(methods)
         if not label and len(methods) > 1 and methods[0] in key.numbers:  # or every pair would be listed
-            own, key.has_pairs = methods[0], True
-        number = key.number(own)
+            entry, key.has_pairs = methods[0], True
+        number = key.number(entry)
         style = line_style(number)
         if named or across.size <= _MARK_UP_TO:
             style |= {"marker": MARKERS[number % len(MARKERS)], "markersize": 7 if named else 5}
-        style |= {"linestyle": ""} if named else {"drawstyle": "steps-mid"} if name == "regime" else {}
+        if named:
+            style["linestyle"] = ""
+        elif name == "regime":
+            style["drawstyle"] = "steps-mid"
         trusted.append(np.where(outside, np.nan, values))
         if (outside & ~np.isnan(values)).any():
             axes.plot(across, values, fillstyle="none", **style, **_FAINT)
             shown: dict[str, Any] = {"marker": "o", "linestyle": "", "fillstyle": "none"} if named else {}
             words = "Faint: out of range, or an estimate"
             key.extras.setdefault("faint", Line2D([], [], color=GREY, label=words, **shown, **_FAINT))
-        (key.handles[own],) = axes.plot(across, trusted[-1], linewidth=2, label=literal(own), **style)
-        key.ignoring |= dict.fromkeys(methods * len(view.ignored_by(one, name, [over])))
+        (key.handles[entry],) = axes.plot(across, trusted[-1], linewidth=2, label=literal(entry), **style)
+        if view.ignored_by(one, name, [over]):
+            key.ignoring |= dict.fromkeys(methods)
     is_number = "flag_values" not in ds[name].attrs and name not in ds.coords
     if is_number and rest:
         low, high = (end.variable.set_dims(sizes).values for end in band_of(rest, name))
@@ -159,9 +171,10 @@ def _scale_by(axes: "Axes", in_range: Sequence[np.ndarray], variable: xr.DataArr
     if "flag_values" in variable.attrs or np.isnan(in_range).all():
         return
     low, high = np.nanmin(in_range), np.nanmax(in_range)
-    reach, (bottom, top) = 0.5 * max(high - low, abs(high), abs(low)), axes.get_ylim()
-    if reach:
-        axes.set_ylim(max(bottom, low - reach), min(top, high + reach))
+    margin = 0.5 * max(high - low, abs(high), abs(low))
+    if margin:
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(max(bottom, low - margin), min(top, high + margin))
 
 
 def label_result(axes: "Axes", variable: xr.DataArray) -> None:
@@ -178,8 +191,10 @@ def _label_across(axes: "Axes", axis: xr.DataArray, named: bool) -> None:
     from matplotlib.ticker import MaxNLocator
 
     if named:
-        labels = [literal(str(label)[:48]) for label in axis.values]
-        slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if sum(map(len, labels)) > 40 else {}
+        labels = [literal(str(label)[:_LONGEST_LABEL]) for label in axis.values]
+        slant: dict[str, Any] = (
+            {"rotation": 25, "ha": "right"} if sum(map(len, labels)) > _MOST_LEVEL_LETTERS else {}
+        )
         axes.set_xticks(range(axis.size), labels, fontsize=9, **slant)
         axes.set_xlim(-0.5, axis.size - 0.5)
         return
@@ -191,7 +206,7 @@ def _label_across(axes: "Axes", axis: xr.DataArray, named: bool) -> None:
 
 
 def plot_cases(
-    ds: xr.Dataset, names: Sequence[str], dim: str, at: Mapping[str, Any], units: UnitSystem
+    ds: xr.Dataset, names: Sequence[str], dim: str, at: Mapping[str, object], units: UnitSystem
 ) -> "Figure":
     """Each variable against each input that varies along `dim`, for a sample or a table of cases."""
     from matplotlib.lines import Line2D
@@ -200,27 +215,28 @@ def plot_cases(
     part, held = view.hold(ds, names, [dim], at)
     # The start of a Sobol sequence is itself well spread, and every n-th point of it is not.
     part = view.in_display_units(part.isel({dim: slice(MOST_CASES)}), units)
-    shown = inputs[:6]
+    shown = inputs[:_MOST_INPUTS]
     figure, grid = new_figure(
         len(names), len(shown), panel=(max(3.0, 8 / len(shown)), 3.6), sharex="col", sharey="row"
     )
     key, size = Key(), float(np.clip(90 / math.sqrt(part.sizes[dim]), 2, 6))
     for row, name in zip(grid, names, strict=True):
         few, rest = few_and_rest(part, name)
-        key.has_rest |= bool(rest)
-        for axes, column in zip(row, shown, strict=True) if rest else ():
-            key.extras[_REST] = axes.vlines(part[column], *band_of(rest, name), label=_REST, **_BAND)
+        if rest:
+            key.has_rest = True
+            for axes, column in zip(row, shown, strict=True):
+                key.extras[_REST] = axes.vlines(part[column], *band_of(rest, name), label=_REST, **_BAND)
         in_range = [end.values for end in band_of(few + rest, name)]
         for methods, one in few:
-            own, outside = " with ".join(methods), view.flagged(one, name).values
-            style: dict[str, Any] = {"color": COLOURS[key.number(own) % len(COLOURS)], "linestyle": ""}
-            style |= {"marker": MARKERS[key.number(own) % len(MARKERS)], "rasterized": True}
+            entry, outside = " with ".join(methods), view.flagged(one, name).values
+            style: dict[str, Any] = {"color": COLOURS[key.number(entry) % len(COLOURS)], "linestyle": ""}
+            style |= {"marker": MARKERS[key.number(entry) % len(MARKERS)], "rasterized": True}
             for axes, column in zip(row, shown, strict=True):
                 across, values = one[column].values, one[name].values
                 for where, look in ((outside, {"fillstyle": "none", "alpha": 0.3}), (~outside, {"mew": 0})):
                     axes.plot(across[where], values[where], markersize=size, **style, **look)  # type: ignore[arg-type]
                 add_grid(axes)
-            key.handles[own] = Line2D([], [], label=literal(own), **style)
+            key.handles[entry] = Line2D([], [], label=literal(entry), **style)
             if outside.any():
                 words = "Hollow: out of range, or an estimate"
                 key.extras["faint"] = Line2D([], [], color=GREY, marker="o", ls="", mfc="none", label=words)
@@ -229,8 +245,13 @@ def plot_cases(
     for axes, column in zip(grid[-1], shown, strict=True):
         axes.set_xlabel(axis_label(column, part[column].attrs))
         axes.locator_params(axis="x", nbins=4)
-    notes = [f"The first {MOST_CASES:,} of {ds.sizes[dim]:,} cases."] * (ds.sizes[dim] > MOST_CASES)
-    notes += [f"{', '.join(inputs[6:])} vary too."] * (len(inputs) > 6) + [NOTE_OF_FEW] * key.has_rest
+    notes = []
+    if ds.sizes[dim] > MOST_CASES:
+        notes.append(f"The first {MOST_CASES:,} of {ds.sizes[dim]:,} cases.")
+    if len(inputs) > _MOST_INPUTS:
+        notes.append(f"{', '.join(inputs[_MOST_INPUTS:])} vary too.")
+    if key.has_rest:
+        notes.append(NOTE_OF_FEW)
     view.add_caption(figure, part, held, *notes)
     key.finish(figure)
     return figure

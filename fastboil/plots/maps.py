@@ -1,6 +1,5 @@
 """Design maps: a result over two axes, hatched where it is out of range."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,10 +8,11 @@ import xarray as xr
 
 from fastboil.plots import view
 from fastboil.plots.few_methods import NOTE_OF_FEW, ByMethod, band_of, few_and_rest
-from fastboil.plots.style import COLOUR_MAP, COLOURS, axis_label, literal, new_figure
+from fastboil.plots.style import COLOUR_MAP, COLOURS, axis_label, literal, new_figure, panel_grid
 from fastboil.units.display import UnitSystem, display_unit
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -30,6 +30,10 @@ _STAR: dict[str, Any] = {
     "linestyle": "",
 }
 _SWATCH: dict[str, Any] = {"facecolor": "white", "edgecolor": "#1a1a1a", "linewidth": 0.6}
+_FLAT = 1e-9  # values that vary by less than this share of their size get no contours
+_TIED = 1e-10  # values within this share of the highest tie with it
+_CLEAR_OF_FRAME = 0.45  # a contour's label lies within this share of a side from the panel's centre
+_MOSTLY_HATCHED = 0.8  # from this share of a panel, labels may lie on the hatching
 _CAUTION = "#A64500"
 _TIE: dict[str, Any] = {"color": COLOURS[1], "linewidth": 3}
 
@@ -38,7 +42,7 @@ def plot_map(
     ds: xr.Dataset,
     names: Sequence[str],
     over: Sequence[str],
-    at: Mapping[str, Any],
+    at: Mapping[str, object],
     units: UnitSystem,
     optimum: Mapping[str, float] | None = None,
     hatched: str = "Out of range, or an estimate",
@@ -55,16 +59,15 @@ def plot_map(
     total = sum(map(len, every.values()))
     share = MOST_PANELS if total <= MOST_PANELS else max(1, MOST_PANELS // len(names))
     panels = [(name, methods, one) for name in names for methods, one in every[name][:share]]
-    columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     size = (7.0, 5.4) if len(panels) == 1 else (5.4, 4.3)
-    figure, grid = new_figure(math.ceil(len(panels) / columns), columns, panel=size)
+    figure, grid = new_figure(*panel_grid(len(panels)), panel=size)
     figure.get_layout_engine().set(w_pad=0.1, h_pad=0.08)  # type: ignore[union-attr, call-arg]
-    key: dict[str, Any] = {}
+    key: dict[str, Artist] = {}
     for axes, (name, methods, one) in zip(grid.flat, panels, strict=False):
         values, outside = (_on_grid(array, one, over) for array in (one[name], view.flagged(one, name)))
         across, up = (one[dim].values.astype(float) for dim in over)
         edges = (_edges(across), _edges(up))
-        siblings = [(methods, other) for same, methods, other in panels if same == name]
+        siblings = [view.MethodPart(methods, other) for same, methods, other in panels if same == name]
         _colour(axes, one[name], values, outside, (across, up), _span_of(siblings, name, optimum is None))
         if (outside & ~np.isnan(values)).any():
             _hatch(axes, outside & ~np.isnan(values), *edges)
@@ -82,8 +85,11 @@ def plot_map(
         _label(axes, one, name, methods, over, outside)
     for axes in grid.flat[len(panels) :]:
         axes.set_axis_off()
-    notes = [f"The first {len(panels)} of {total} panels."] * (len(panels) < total)
-    notes += [NOTE_OF_FEW] * any(rest for _, rest in split.values())
+    notes = []
+    if len(panels) < total:
+        notes.append(f"The first {len(panels)} of {total} panels.")
+    if any(rest for _, rest in split.values()):
+        notes.append(NOTE_OF_FEW)
     view.add_caption(figure, part, held, *notes)
     view.add_key(figure, list(key.values()))
     return figure
@@ -91,11 +97,13 @@ def plot_map(
 
 def _ends_of(rest: ByMethod, name: str) -> ByMethod:
     """Two further panels, for the band of the methods that are not shown."""
-    if not rest or "flag_values" in rest[0][1][name].attrs:
+    if not rest or "flag_values" in rest[0].data[name].attrs:
         return []
     ends = zip(("Lowest", "Highest"), band_of(rest, name), strict=True)
     return [
-        ([f"{word} in range of the other {len(rest)}"], end.to_dataset().reset_coords(drop=True))
+        view.MethodPart(
+            [f"{word} in range of the other {len(rest)}"], end.to_dataset().reset_coords(drop=True)
+        )
         for word, end in ends
     ]
 
@@ -142,8 +150,7 @@ def _colour(
     else:
         shading |= {"vmin": known.min(), "vmax": known.max()}
     mesh = axes.pcolormesh(*map(_edges, centres), values, rasterized=True, **shading)
-    past = ((values < known.min()).any(), (values > known.max()).any())
-    extend = "both" if all(past) else "min" if past[0] else "max" if past[1] else "neither"
+    extend = _bar_extension(has_lower=(values < known.min()).any(), has_higher=(values > known.max()).any())
     bar = axes.figure.colorbar(mesh, ax=axes, pad=0.025, aspect=24, extend=extend)
     bar.outline.set_linewidth(0.5)  # type: ignore[operator]
     if codes.size:
@@ -152,7 +159,7 @@ def _colour(
         return
     bar.set_label(view.wrapped_label(variable, 42))
     finite = values[np.isfinite(values)]
-    if finite.size and np.ptp(finite) > 1e-9 * np.abs(finite).max():
+    if finite.size and np.ptp(finite) > _FLAT * np.abs(finite).max():
         levels = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(finite.min(), finite.max())
         lines = axes.contour(*centres, values, levels=levels, colors="white", linewidths=0.7)
         outline = [patheffects.withStroke(linewidth=2, foreground="#1a1a1a", alpha=0.75)]
@@ -161,8 +168,15 @@ def _colour(
             text.set(path_effects=outline, zorder=6, clip_on=True, in_layout=False)
 
 
+def _bar_extension(has_lower: np.bool_, has_higher: np.bool_) -> str:
+    """Which ends of a colour bar get an arrow, for values beyond its scale."""
+    if has_lower:
+        return "both" if has_higher else "min"
+    return "max" if has_higher else "neither"
+
+
 def _label_places(
-    levels: Sequence[Any], centres: tuple[np.ndarray, np.ndarray], outside: np.ndarray
+    levels: Sequence[Sequence[np.ndarray]], centres: tuple[np.ndarray, np.ndarray], outside: np.ndarray
 ) -> list[tuple[float, float]]:
     """For each level, the middle of its points that are clear of the frame and, mostly, of the hatching."""
     places = []
@@ -170,8 +184,8 @@ def _label_places(
         points = max(lines, key=len)
         column, row = (np.interp(points[:, i], side, np.arange(side.size)) for i, side in enumerate(centres))
         shares = np.array([row, column]).T / (np.array(outside.shape) - 1)
-        clear = (np.abs(shares - 0.5) < 0.45).all(axis=1)
-        if outside.mean() < 0.8:
+        clear = (np.abs(shares - 0.5) < _CLEAR_OF_FRAME).all(axis=1)
+        if outside.mean() < _MOSTLY_HATCHED:
             clear &= ~outside[row.round().astype(int), column.round().astype(int)]
         if clear.sum() > len(points) / 3:
             places.append(tuple(points[clear][clear.sum() // 2]))
@@ -196,11 +210,13 @@ def _hatch(axes: "Axes", where: np.ndarray, across: np.ndarray, up: np.ndarray) 
     axes.add_collection(LineCollection(upright + level, colors="#1a1a1a", linewidths=1, zorder=4))
 
 
-def _mark_highest(axes: "Axes", values: np.ndarray, across: np.ndarray, up: np.ndarray) -> dict[str, Any]:
+def _mark_highest(
+    axes: "Axes", values: np.ndarray, across: np.ndarray, up: np.ndarray
+) -> dict[str, "Artist"]:
     """A star, or a line where a whole row or column ties."""
     if np.isnan(values).all():
         return {}
-    rows, columns = np.nonzero(np.isclose(values, np.nanmax(values), rtol=1e-10, atol=0))
+    rows, columns = np.nonzero(np.isclose(values, np.nanmax(values), rtol=_TIED, atol=0))
     common: dict[str, Any] = {"zorder": 9, "clip_on": False}
     if rows.size == 1:
         return {"star": axes.plot(across[columns], up[rows], label="Highest in range", **_STAR, **common)[0]}

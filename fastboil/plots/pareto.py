@@ -1,7 +1,6 @@
 """A Pareto front, and the designs along it."""
 
 import itertools
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,13 +9,14 @@ import xarray as xr
 from fastboil.errors import InputError
 from fastboil.plots import view
 from fastboil.plots.lines import label_result
-from fastboil.plots.style import COLOUR_MAP, add_grid, axis_label, literal, new_figure
+from fastboil.plots.style import COLOUR_MAP, add_grid, axis_label, literal, new_figure, panel_grid
 from fastboil.units.display import UnitSystem, display_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 6
+_MOST_NAMED = 3  # methods of one kind, under the picture
 
 
 def plot_pareto(ds: xr.Dataset, units: UnitSystem) -> "Figure":
@@ -34,9 +34,8 @@ def plot_pareto(ds: xr.Dataset, units: UnitSystem) -> "Figure":
     ds = view.in_display_units(ds, units)
     varied = [name for name in request["vary"] if name not in objectives] or list(request["vary"])
     panels = list(itertools.product(itertools.combinations(objectives, 2), varied))[:_MOST_PANELS]
-    columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
     size = (7.5, 5.2) if len(panels) == 1 else (5.4, 4.6)
-    figure, grid = new_figure(math.ceil(len(panels) / columns), columns, panel=size)
+    figure, grid = new_figure(*panel_grid(len(panels)), panel=size)
     figure.get_layout_engine().set(w_pad=0.12)  # type: ignore[union-attr, call-arg]
     for axes, ((across, up), name) in zip(grid.flat, panels, strict=False):
         span = {"vmin": min(bounds[name]), "vmax": max(bounds[name]), "cmap": COLOUR_MAP}
@@ -59,9 +58,14 @@ def methods_text(ds: xr.Dataset) -> str:
     """Whose values an optimum holds."""
     how = "Worst case of" if view.request_of(ds).get("robust") else "Mean of"
     groups = [[str(name) for name in ds[dim].values] for dim in ("h_method", "dpdz_method") if dim in ds.dims]
-    texts = [
-        names[0] if len(names) == 1 else f"{how} {', '.join(names) if len(names) < 4 else 'the methods'}"
-        for names in groups
-        if names != ["default"]
-    ]
+    texts = []
+    for names in groups:
+        if names == ["default"]:
+            continue
+        if len(names) == 1:
+            texts.append(names[0])
+        elif len(names) <= _MOST_NAMED:
+            texts.append(f"{how} {', '.join(names)}")
+        else:
+            texts.append(f"{how} the methods")
     return "; ".join(texts)

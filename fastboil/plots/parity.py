@@ -1,12 +1,11 @@
 """Predicted against measured, or against the observed flow pattern: one panel for each method."""
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fastboil.plots import view
-from fastboil.plots.style import COLOURS, GREY, add_grid, literal, new_figure
+from fastboil.plots.style import COLOURS, GREY, add_grid, literal, new_figure, panel_grid
 from fastboil.units.display import UnitSystem, unit_text
 from fastboil.wording import percent
 
@@ -16,7 +15,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_BAND = 0.3
+_BAND = 0.3  # of the measured value, on either side of the diagonal
+_WIDEST_MISS = 4  # a prediction may stretch the scale by up to this factor beyond the measurements
+_MARGIN = 1.2  # the factor by which the scale extends beyond the points
+_DARK_CELL = 0.6  # a cell with more than this share is too dark for black text
 _MOST_VECTOR_POINTS = 2000
 
 
@@ -29,9 +31,9 @@ def plot_parity(comparison: "xr.Dataset", units: UnitSystem = "metric") -> "Figu
     total = comparison.sizes.get(by_method, 1)
     count = min(total, _MOST_PANELS)
     shown = [comparison.isel({by_method: index}, missing_dims="ignore") for index in range(count)]
-    columns = count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
+    rows, columns = panel_grid(count, most_columns=4)
     side = 4.8 if count == 1 else 3.5
-    figure, panels = new_figure(math.ceil(count / columns), columns, panel=(side, side + 0.3))
+    figure, panels = new_figure(rows, columns, panel=(side, side + 0.3))
     for axes, one in zip(panels.flat, shown, strict=False):
         axes.set_title(literal(one[by_method].item()), fontsize=9.5)
     for axes in panels.flat[count:]:
@@ -74,12 +76,12 @@ def _draw_patterns(axes: "Axes", one: "xr.Dataset") -> None:
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     for (row, column), count in np.ndenumerate(counts):
-        ink = "white" if shares[row, column] > 0.6 else "black"
+        ink = "white" if shares[row, column] > _DARK_CELL else "black"
         axes.text(column, row, f"{count:,}", ha="center", va="center", fontsize=8.5, color=ink)
     names = [literal(name) for name in one["observed_class"].values]
     axes.set_xticks(range(len(names)), names, fontsize=8, rotation=30, ha="right")
     axes.set_yticks(range(len(names)), names, fontsize=8)
-    correct = f": {percent(one['correct'].item())} correct" * bool(one["count"].item())
+    correct = f": {percent(one['correct'].item())} correct" if one["count"].item() else ""
     axes.set(xlabel=f"Predicted{correct}", ylabel="Observed")
 
 
@@ -90,8 +92,8 @@ def _limits(shown: list["xr.Dataset"]) -> tuple[float, float]:
     if not measured.size:
         return 1.0, 10.0
     low, high = measured.min(), measured.max()
-    reach = np.clip(predicted[predicted > 0], low / 4, high * 4)
-    return min(low, reach.min()) / 1.2, max(high, reach.max()) * 1.2
+    clipped = np.clip(predicted[predicted > 0], low / _WIDEST_MISS, high * _WIDEST_MISS)
+    return min(low, clipped.min()) / _MARGIN, max(high, clipped.max()) * _MARGIN
 
 
 def _draw(axes: "Axes", one: "xr.Dataset", limits: tuple[float, float]) -> None:

@@ -32,20 +32,23 @@ def plot_sensitivity(ds: xr.Dataset, names: list[str], units: UnitSystem) -> "Fi
         ranked, unit = ranked_inputs(ds, name), change_unit(ds, name)
         inputs, tolerant = ranked[:_MOST_INPUTS], [each for each in ranked if each in toleranced]
         members = list(by_method(ds, name))
-        for place, (method, own) in enumerate(members):
+        for place, (method, of_method) in enumerate(members):
             index, shift = len(styles), _BAND * ((place + 0.5) / len(members) - 0.5)
             look = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "ms": 5}
-            style = styles.setdefault(method, look) | ({"mfc": "white"} if own[f"{name}_flags"] else {})
-            _points(panels[0], own[f"{name}_elasticity"].sel(input=inputs), shift, style)
+            style = styles.setdefault(method, look) | ({"mfc": "white"} if of_method[f"{name}_flags"] else {})
+            _points(panels[0], of_method[f"{name}_elasticity"].sel(input=inputs), shift, style)
             if toleranced:
-                ends = [change_of(own, name, end).sel(input=tolerant) for end in ("minus", "plus")]
+                ends = [change_of(of_method, name, end).sel(input=tolerant) for end in ("minus", "plus")]
                 rows = np.arange(len(tolerant)) + shift
                 for end in ends:
                     panels[1].hlines(rows, 0, end, color=style["color"], lw=2)
                 _points(panels[1], ends[1], shift, style)
-                _points(panels[2], own[f"{name}_total_order"].sel(input=tolerant), shift, style)
+                _points(panels[2], of_method[f"{name}_total_order"].sel(input=tolerant), shift, style)
         per_kelvin = [ds["input_step"].sel(input=each).item() == "1 K" for each in inputs]
-        labels = [each + " (+1 K)" * is_kelvin for each, is_kelvin in zip(inputs, per_kelvin, strict=True)]
+        labels = [
+            f"{each} (+1 K)" if is_kelvin else each
+            for each, is_kelvin in zip(inputs, per_kelvin, strict=True)
+        ]
         _label(panels[0], labels, f"Change of {name} for 1 % more of the input [{unit}]")
         if abs(ds[f"{name}_elasticity"]).max() > _WIDE:
             panels[0].set_xscale("symlog", linthresh=0.1, linscale=0.5)
@@ -67,7 +70,7 @@ def plot_sensitivity(ds: xr.Dataset, names: list[str], units: UnitSystem) -> "Fi
         )
     view.add_key(figure, handles)
     jumps = [each for each in ds["input"].values if any(ds[f"{n}_jump"].sel(input=each).any() for n in names)]
-    notes = [f"A method jumps nearby as one of these changes: {', '.join(jumps)}."] * bool(jumps)
+    notes = [f"A method jumps nearby as one of these changes: {', '.join(jumps)}."] if jumps else []
     view.add_caption(figure, view.in_display_units(ds.drop_dims("input"), units), [], *notes)
     return figure
 
@@ -76,8 +79,8 @@ def _points(axes: "Axes", values: xr.DataArray, shift: float, style: dict[str, A
     axes.plot(values.values, np.arange(values.size) + shift, ls="", **style)
 
 
-def _with_tolerance(own: xr.Dataset, units: UnitSystem) -> str:
-    return f"{own['input'].item()}\n±{input_text(own, own['tolerance'].item(), units, is_difference=True)}"
+def _with_tolerance(of_input: xr.Dataset, units: UnitSystem) -> str:
+    return f"{of_input['input'].item()}\n±{input_text(of_input, of_input['tolerance'].item(), units, is_difference=True)}"
 
 
 def _label(axes: "Axes", rows: list[str], words: str) -> None:

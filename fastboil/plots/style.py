@@ -1,5 +1,6 @@
 """The look that all pictures share, set on each figure and never in matplotlib's global settings."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, get_args
@@ -23,6 +24,7 @@ __all__ = [
     "line_style",
     "literal",
     "new_figure",
+    "panel_grid",
     "save_figure",
     "unit_text",
 ]
@@ -49,6 +51,17 @@ def new_figure(
     figure = NotebookFigure(figsize=size, layout="constrained", facecolor="white")
     FigureCanvasAgg(figure)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
+
+
+def panel_grid(count: int, most_columns: int = 3) -> tuple[int, int]:
+    """The rows and columns for so many panels: up to three in one row, and four in a square."""
+    if count <= 3:
+        columns = count
+    elif count == 4:
+        columns = 2
+    else:
+        columns = 3 if count <= 9 else most_columns
+    return math.ceil(count / columns), columns
 
 
 def add_grid(axes: "Axes") -> None:

@@ -25,7 +25,7 @@ _USUAL_VARIABLES = (
 _FIRST_ON_A_MAP = ("helix_angle", "n_fins", *(quantity.name for quantity in GEOMETRY), "x", "G")
 
 
-def read_at(at: Any) -> dict[str, Any]:
+def read_at(at: object) -> dict[str, Any]:
     if not isinstance(at, Mapping | None):
         raise InputError(
             f"at gives a value for each axis to hold, as in {{'G': 300}} ({{G = 300}} in a spec); got {at!r}."
@@ -33,7 +33,7 @@ def read_at(at: Any) -> dict[str, Any]:
     return dict(at or {})
 
 
-def listed_names(names: Any) -> list[str]:
+def listed_names(names: object) -> list[str]:
     if not isinstance(names, str | list | tuple | None):
         raise InputError(f"Give a name or a list of names; got {names!r}.")
     return [names] if isinstance(names, str) else list(dict.fromkeys(map(str, names or ())))

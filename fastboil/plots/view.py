@@ -5,9 +5,9 @@ import json
 import math
 import re
 import textwrap
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -23,9 +23,17 @@ from fastboil.units.display import UnitSystem, display_text, display_unit
 from fastboil.wording import listed
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.container import Container
     from matplotlib.figure import Figure
 
-_LETTERS_PER_INCH = 12.5
+_LETTERS_PER_INCH = 12.5  # in a caption
+_KEY_LETTERS_PER_INCH = 14.5  # in a legend, whose type is smaller
+_KEY_SYMBOL_LETTERS = 8  # the room that an entry's symbol takes
+_MOST_LISTED = 12  # labels of an axis, in a message
+_ROUNDING = 1e-9  # of an axis's largest value, by which a held value may lie beyond its ends
+_UNEVEN_RATIO = 1.5  # largest over smallest step in the logarithm, on an axis that counts as logarithmic
 _LINE_INCHES = 0.2
 _UNNAMED_TUBE = re.compile(r"([A-Z]\w*)\((\w+=.*)\)")
 _CAPTION_ORDER = ("fluid", "tube", *(quantity.name for quantity in GEOMETRY), "T_sat", "p_sat")
@@ -66,10 +74,10 @@ def _is_constant(column: xr.Variable) -> bool:
 
 
 def hold(
-    ds: xr.Dataset, names: Sequence[str], shown: Collection[str], at: Mapping[str, Any]
+    ds: xr.Dataset, names: Sequence[str], shown: Collection[str], at: Mapping[str, object]
 ) -> tuple[xr.Dataset, list[str]]:
     """The variables with every other axis at its value in `at`, or else its middle; and those axes."""
-    flags = [own for name in names for own in flags_of(ds, name)]
+    flags = [of_flags for name in names for of_flags in flags_of(ds, name)]
     part = ds[list(dict.fromkeys([*names, *flags]))]
     positions = {}
     for dim in map(str, part.dims):
@@ -111,8 +119,8 @@ def short_labels(labels: Sequence[str], units: UnitSystem) -> list[str]:
     short = []
     for kind, fields in split:
         rivals = [others.split(", ") for same, others in split if same == kind]
-        own = [field for field in fields.split(", ") if not all(field in rival for rival in rivals)]
-        short.append(f"{kind} ({', '.join(map(with_unit, own))})" if own else kind)
+        distinctive = [field for field in fields.split(", ") if not all(field in rival for rival in rivals)]
+        short.append(f"{kind} ({', '.join(map(with_unit, distinctive))})" if distinctive else kind)
     return short if len(set(short)) == len(short) else list(labels)
 
 
@@ -124,19 +132,19 @@ def middle_of(ds: xr.Dataset, dim: str) -> int:
     return int(order[(order.size - 1) // 2]) if order.size else 0
 
 
-def position_of(ds: xr.Dataset, dim: str, value: Any) -> int:
+def position_of(ds: xr.Dataset, dim: str, value: object) -> int:
     """That of a label, or of the nearest number."""
     values = ds[dim].values
     if is_labelled(ds, dim):
         labels = [str(label) for label in values]
         if str(value) not in labels:
-            hint = suggest(value, labels) or f" It has {listed(labels, 12)}."
+            hint = suggest(value, labels) or f" It has {listed(labels, _MOST_LISTED)}."
             raise InputError(f"The axis {dim} has no {value!r}.{hint}")
         return labels.index(str(value))
     unit = str(ds[dim].attrs.get("units", "1"))
     number = to_si(value, INPUTS.get(dim) or QUANTITIES.get(dim) or Quantity(dim, unit, "axis"))
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    slack = 1e-9 * max(abs(low), abs(high))
+    slack = _ROUNDING * max(abs(low), abs(high))
     if np.ndim(number) or not low - slack <= number <= high + slack:
         span = f"from {low:.10g} to {high:.10g}{'' if unit == '1' else f' {unit}'}"  # within the slack
         raise InputError(f"Cannot hold {dim} at {value!r}: give one value {span}.")
@@ -158,17 +166,25 @@ def thinned(ds: xr.Dataset, dim: str, most: int) -> xr.Dataset:
     return ds if np.array_equal(order, np.arange(values.size)) else ds.isel({dim: order})
 
 
-def by_method(ds: xr.Dataset, name: str) -> Iterator[tuple[list[str], xr.Dataset]]:
-    """Each combination of a variable's methods: their names, and its part of the dataset."""
+class MethodPart(NamedTuple):
+    """One combination of methods, and its part of a result."""
+
+    methods: list[str]
+    data: xr.Dataset
+
+
+def by_method(ds: xr.Dataset, name: str) -> Iterator[MethodPart]:
+    """Each combination of a variable's methods."""
     dims = [dim for dim in ds[name].dims if is_method_axis(dim)]
     for positions in itertools.product(*(range(ds.sizes[dim]) for dim in dims)):
         one = ds.isel(dict(zip(dims, positions, strict=True)))
-        own = [key for key in one.coords if is_method_axis(key) and not one[key].ndim]
-        if f"{name}_method" in own:
-            own = [f"{name}_method"]
-        own = [key for key in own if ds.sizes.get(key, 1) > 1] or own
+        naming_axes = [key for key in one.coords if is_method_axis(key) and not one[key].ndim]
+        if f"{name}_method" in naming_axes:
+            naming_axes = [f"{name}_method"]
+        naming_axes = [key for key in naming_axes if ds.sizes.get(key, 1) > 1] or naming_axes
         # A rating that was given no friction method has a placeholder on that axis.
-        yield [label for key in own if (label := str(one[key].values)) != "default"], one
+        labels = [str(one[key].values) for key in naming_axes]
+        yield MethodPart([label for label in labels if label != "default"], one)
 
 
 def method_count(ds: xr.Dataset, name: str) -> int:
@@ -186,8 +202,8 @@ def flagged(ds: xr.Dataset, name: str) -> xr.DataArray:
 def ignored_by(ds: xr.Dataset, name: str, dims: Collection[str]) -> list[str]:
     """Those of `dims` that cannot affect this one method."""
     note = ds.coords.get(f"{name}_ignores")
-    listed = [] if note is None or note.ndim else str(note.values).split(", ")
-    return [dim for dim in dims if dim in listed]
+    ignored = [] if note is None or note.ndim else str(note.values).split(", ")
+    return [dim for dim in dims if dim in ignored]
 
 
 def value_text(name: str, variable: xr.DataArray) -> str:
@@ -202,8 +218,8 @@ def add_caption(figure: "Figure", ds: xr.Dataset, held: Sequence[str], *notes: s
     """Above the panels: what was fixed in the job, and at what values or averages this picture holds."""
 
     def texts(names: Collection[str]) -> list[str]:
-        own = [value_text(name, ds[name]) for name in names if name in ds.coords]
-        return [kind_of_tube(text).replace(" ", "\xa0") for text in own]
+        described = [value_text(name, ds[name]) for name in names if name in ds.coords]
+        return [kind_of_tube(text).replace(" ", "\xa0") for text in described]
 
     fixed = [name for name in fixed_inputs(ds) if name not in held]
     sentences = [f"Held at {', '.join(texts(held))}."] if texts(held) else []
@@ -219,9 +235,10 @@ def averaging(ds: xr.Dataset) -> list[str]:
     """A sentence, if the values are means over quality."""
     if "x_min" not in ds.attrs:
         return []
-    in_range = ds.attrs.get("averaged_points", "in range") == "in range"
-    over = f"from x = {ds.attrs['x_min']:g} to {ds.attrs['x_max']:g}"
-    return [f"Mean over quality {over}{', of the points in range' * in_range}."]
+    sentence = f"Mean over quality from x = {ds.attrs['x_min']:g} to {ds.attrs['x_max']:g}"
+    if ds.attrs.get("averaged_points", "in range") == "in range":
+        sentence += ", of the points in range"
+    return [f"{sentence}."]
 
 
 def fixed_inputs(ds: xr.Dataset) -> list[str]:
@@ -236,26 +253,27 @@ def kind_of_tube(label: str) -> str:
     return found[1] if (found := _UNNAMED_TUBE.fullmatch(label)) else label
 
 
-def _is_worth_saying(ds: xr.Dataset, name: Any) -> bool:
+def _is_worth_saying(ds: xr.Dataset, name: Hashable) -> bool:
     value = ds[name].values.item()
     if isinstance(value, str):
         return name in ("fluid", "tube", *FORMS) or value == "vertical"
     return isinstance(value, int | float) and value == value and (name, value) != ("tip_width", 0)
 
 
-def add_key(figure: "Figure", handles: Sequence[Any]) -> None:
+def add_key(figure: "Figure", handles: Sequence["Artist | Container"]) -> None:
     """One legend below the panels."""
     if handles:
-        widths, room = [len(handle.get_label()) + 8 for handle in handles], figure.get_figwidth() * 14.5
+        widths = [len(str(handle.get_label())) + _KEY_SYMBOL_LETTERS for handle in handles]
+        room = figure.get_figwidth() * _KEY_LETTERS_PER_INCH
         columns = len(handles) if sum(widths) < room else max(1, int(room / max(widths)))
         figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
         figure.set_figheight(figure.get_figheight() + _LINE_INCHES * math.ceil(len(handles) / columns))
 
 
-def add_note(axes: Any, text: str) -> None:
+def add_note(axes: "Axes", text: str) -> None:
     """A caution written on a panel."""
     box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": GREY, "linewidth": 0.6}
-    place = {"transform": axes.transAxes, "ha": "center", "va": "bottom", "zorder": 10}
+    place: dict[str, Any] = {"transform": axes.transAxes, "ha": "center", "va": "bottom", "zorder": 10}
     axes.text(0.5, 0.035, literal(text), fontsize=9, bbox=box, in_layout=False, **place)
 
 
@@ -270,4 +288,4 @@ def is_logarithmic(values: np.ndarray) -> bool:
     if values.size < 3 or values[0] <= 0 or values[-1] < 10 * values[0]:
         return False
     steps = np.diff(np.log(values))
-    return bool(steps.max() < 1.5 * steps.min())
+    return bool(steps.max() < _UNEVEN_RATIO * steps.min())

@@ -65,13 +65,15 @@ def plot_wilson(result: "xr.Dataset", *, units: UnitSystem = "metric") -> "Figur
 
     varies = [name for name in ("q", "G") if float(result.get(f"{name}_exponent", 0))]
     powers = [f"{name}^{float(result[f'{name}_exponent']):.3g}" for name in varies]
-    scaled = f"\nscaled by {' '.join(powers)}, which is 1 at the mean" * bool(powers)
-    line.set_ylabel(f"1/U less the wall [{resistance.text}]{scaled}")
-    misses.set_xlabel(
-        f"Secondary side's resistance with a factor of 1 [{resistance.text}]{', scaled alike' * bool(powers)}"
-    )
+    y_label = f"1/U less the wall [{resistance.text}]"
+    x_label = f"Secondary side's resistance with a factor of 1 [{resistance.text}]"
+    if powers:
+        y_label += f"\nscaled by {' '.join(powers)}, which is 1 at the mean"
+        x_label += ", scaled alike"
+    line.set_ylabel(y_label)
+    misses.set_xlabel(x_label)
     misses.set_ylabel("Residual [%]")
-    left_out = f", {np.count_nonzero(~used)} left out" * (not used.all())
+    left_out = "" if used.all() else f", {np.count_nonzero(~used)} left out"
     form = str(result.attrs.get("form", "classic")).capitalize()
     line.set_title(f"{form} Wilson plot of {used.sum()} runs{left_out}, with 95 % intervals")
     line.set_xlim(*ends)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import xarray as xr
 
@@ -45,7 +45,7 @@ class Arrangement:
 
 
 def arrange(
-    ds: xr.Dataset, variables: Any = None, over: Any = None, at: Any = None
+    ds: xr.Dataset, variables: object = None, over: object = None, at: object = None
 ) -> tuple[xr.Dataset, Arrangement]:
     """The result without its axes of one value, and how to show it. Nothing is computed."""
     made_by, at, over = ds.attrs.get("fastboil_result"), subject.read_at(at), subject.listed_names(over)
@@ -83,9 +83,9 @@ def arrange(
 
 
 def _rows(ds: xr.Dataset) -> str | None:
-    own = {"pareto": "design", "comparison": "point"}.get(str(ds.attrs.get("fastboil_result")), "rank")
+    usual = {"pareto": "design", "comparison": "point"}.get(str(ds.attrs.get("fastboil_result")), "rank")
     dims = [str(dim) for dim in ds.dims if not is_method_axis(dim)]
-    return own if own in dims else next((dim for dim in dims if view.columns_along(ds, dim)), None)
+    return usual if usual in dims else next((dim for dim in dims if view.columns_along(ds, dim)), None)
 
 
 def _inputs(ds: xr.Dataset, rows: str | None) -> list[str]:
@@ -107,12 +107,12 @@ def _results(
     if made_by == "pareto":
         request = view.request_of(ds)
         asked = [*request["maximize"], *request["minimize"], *request["subject_to"]]
-        own = [name for name in numbers if ds[name].dims == ("design",)]
-        return own, [name for name in dict.fromkeys(asked) if name in own] or own[:2], []
+        held = [name for name in numbers if ds[name].dims == ("design",)]
+        return held, [name for name in dict.fromkeys(asked) if name in held] or held[:2], []
     along = profiles.along(ds)
-    own = [name for name in numbers if along not in ds[name].dims]
-    notes = ["The profiles from inlet to outlet are left out."] * (len(own) < len(numbers))
-    return own, [name for name in subject.usual_variables(ds, own) if name in own], notes
+    held = [name for name in numbers if along not in ds[name].dims]
+    notes = ["The profiles from inlet to outlet are left out."] if len(held) < len(numbers) else []
+    return held, [name for name in subject.usual_variables(ds, held) if name in held], notes
 
 
 def _drawn_axes(ds: xr.Dataset, axes: Sequence[str], over: list[str]) -> list[str]:

@@ -29,6 +29,7 @@ from fastboil.units.display import UnitSystem, unit_system
 
 _SUFFIXES = (".html", ".htm")
 _SCRIPTS = ("data", "widgets", "charts", "points", "maps", "lines", "grid", "designs", "parity", "main")
+_SAFETY = 0.9  # a page that was too large is thinned to this share of what should just fit
 _MEGABYTES = (6, 200)  # Plotly alone takes 5
 _VALUES_PER_BYTE = 0.52  # smooth results pack a little tighter than this
 
@@ -109,7 +110,9 @@ def _make_page(whole: xr.Dataset, plan: Arrangement, units: UnitSystem, max_mega
     room = max_megabytes * 1e6 - len(frame.encode())
     names, starts = plan.names, plan.starts
     kept = kept_positions(whole, names, plan.axes, plan.rows, starts, room * _VALUES_PER_BYTE)
-    flags = [own for name in names for own in flags_of(whole, name)] + ["flags"] * ("flags" in whole)
+    flags = [of_flags for name in names for of_flags in flags_of(whole, name)]
+    if "flags" in whole:
+        flags.append("flags")
     ds = whole[list(dict.fromkeys([*names, *flags]))]
     for dim, positions in kept.items():  # one at a time, which a lazy result does without computing the rest
         ds = ds if np.array_equal(positions, np.arange(ds.sizes[dim])) else ds.isel({dim: positions})
@@ -122,7 +125,7 @@ def _make_page(whole: xr.Dataset, plan: Arrangement, units: UnitSystem, max_mega
         if len(data) <= room:
             return Page(frame.replace("{{payload}}", data, 1), tuple(notes))
         # Rough results, such as those of a sample, pack less well.
-        most_values = count_values(ds, names, {}) * 0.9 * room / len(data)
+        most_values = count_values(ds, names, {}) * _SAFETY * room / len(data)
         fewer = kept_positions(ds, names, plan.axes, plan.rows, starts, most_values)
         if all(fewer[dim].size == ds.sizes[dim] for dim in fewer):
             raise InputError(

@@ -84,8 +84,8 @@ def describe_fields(
     arrays: dict[str, Any] = {}
 
     def packed(variable: xr.Variable, methods: Mapping[str, int]) -> str:
-        own = variable.isel(methods, missing_dims="ignore")
-        array = pack(aligned(own.values, own.dims, axes))
+        of_methods = variable.isel(methods, missing_dims="ignore")
+        array = pack(aligned(of_methods.values, of_methods.dims, axes))
         key = hashlib.sha256(repr(array).encode()).hexdigest()[:16]
         arrays[key] = array
         return key

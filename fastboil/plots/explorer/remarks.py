@@ -52,12 +52,12 @@ def with_reasons(ds: xr.Dataset, names: Sequence[str]) -> tuple[xr.Dataset, list
             one = flags.isel(choice)
             # A rating's flags also come from its default methods, which lie on no axis.
             others = labels - {str(one[dim].item()) for dim in dims}
-            own = {
+            relevant = {
                 limit: mask.variable.isel(choice, missing_dims="ignore")
                 for limit, mask in masks.items()
                 if limit.method not in others and set(mask.dims) <= set(flags.dims)
             }
-            found, reasons = _reasons(one, own)
+            found, reasons = _reasons(one, relevant)
             codes[position] = np.array([places.setdefault(reason, len(places)) for reason in reasons])[found]
         return xr.Variable(flags.dims, codes)
 
@@ -98,7 +98,8 @@ def _in_words(reason: MethodLimit | str, units: UnitSystem, names_method: bool) 
     """What is wrong, and the limit behind it if that is known."""
     if isinstance(reason, str):
         return _MEANINGS.get(reason, reason.replace("_", " ")), ""
-    whose, limit = f" of {reason.method}" * names_method, limit_in_words(reason, units)
+    whose = f" of {reason.method}" if names_method else ""
+    limit = limit_in_words(reason, units)
     if reason.flag == Flag.OUT_OF_RANGE:
         return f"outside the range{whose}, which covers", limit
     return f"only an estimate{whose}", limit
@@ -114,11 +115,12 @@ def warnings_of(ds: xr.Dataset, names: Sequence[str]) -> list[str]:
     if "cause" in ds.coords:
         causes = pd.Series(ds["cause"].values.ravel()).value_counts().drop("", errors="ignore")
         found += [f"{count:,} of the points are not counted: {cause}." for cause, count in causes.items()]
-    found += () if "warnings" in ds.attrs else _notes_on_methods(ds)
+    if "warnings" not in ds.attrs:
+        found += _notes_on_methods(ds)
     for name in names:
         for methods, one in view.by_method(ds, name):
             if share := float(view.flagged(one, name).mean()):
-                whose = f" by {' with '.join(methods)}" * bool(methods)
+                whose = f" by {' with '.join(methods)}" if methods else ""
                 found.append(
                     f"At {percent_of_whole(share, '.3g')} of the page's points, {name}{whose} is out of "
                     "range, is only an estimate, or has no value."

@@ -11,6 +11,7 @@ from fastboil.plots.lines import MOST_CASES, MOST_POINTS
 from fastboil.plots.maps import MOST_CELLS
 
 MOST_MEASUREMENTS = 20_000
+_ROWS_PER_CELL = 64  # the rows that are kept, for each cell of a map at the same thinning
 _LABELS_PER_NUMBER = 4  # a tube or a fluid that is left out cannot be guessed from its neighbours
 
 
@@ -30,7 +31,8 @@ def kept_positions(
     most_rows = MOST_MEASUREMENTS if rows == "point" else MOST_CASES
     for cap in range(MOST_POINTS, 1, -1):
         caps = {dim: cap * _LABELS_PER_NUMBER if view.is_labelled(ds, dim) else cap for dim in axes}
-        caps |= {rows: min(most_rows, cap**2 * 64)} if rows else {}
+        if rows:
+            caps[rows] = min(most_rows, cap**2 * _ROWS_PER_CELL)
         sizes = {dim: min(order.size, caps[dim]) for dim, order in orders.items()}
         largest_map = math.prod(sorted(size for dim, size in sizes.items() if dim != rows)[-2:])
         if largest_map <= MOST_CELLS**2 and count_values(ds, names, sizes) <= most_values:
@@ -57,11 +59,12 @@ def count_values(ds: xr.Dataset, names: Sequence[str], sizes: Mapping[str, int])
     """With the axes at these `sizes`. An axis that a method ignores takes no room, but it is computed."""
     computed, stored = 0, 0.0
     for name in names:
-        own = {dim: sizes.get(str(dim), size) for dim, size in ds.variables[name].sizes.items()}
+        lengths = {dim: sizes.get(str(dim), size) for dim, size in ds.variables[name].sizes.items()}
         note = ds.variables.get(f"{name}_ignores")
         ignored = [""] if note is None else note.values.ravel().tolist()
-        repeats = [math.prod(own.get(dim, 1) for dim in str(dims).split(", ")) for dims in ignored]
-        computed += (count := math.prod(own.values()))
+        repeats = [math.prod(lengths.get(dim, 1) for dim in str(dims).split(", ")) for dims in ignored]
+        count = math.prod(lengths.values())
+        computed += count
         stored += sum(count / len(repeats) / times for times in repeats)
     return max(stored, computed / 2)
 
