@@ -60,7 +60,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         _drop_unwritable_output()
         return PIPE_CLOSED
     except OSError as error:
-        _tell(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
+        where = f"{error.filename}: " if error.filename else ""
+        _tell(f"error: {where}{error.strerror or error}.")
     except MemoryError:
         _tell("error: Out of memory. Use fewer points, or write a sweep to a .zarr store.")
     except KeyboardInterrupt:
@@ -107,7 +108,7 @@ class _WarningPrinter:
     def __init__(self) -> None:
         self.seen: set[str] = set()
 
-    def __call__(self, message: Any, *where: Any, **more: Any) -> None:
+    def __call__(self, message: object, *where: object, **more: object) -> None:
         text = " ".join(str(message).split())
         if text not in self.seen:
             self.seen.add(text)

@@ -33,5 +33,6 @@ def run(args: argparse.Namespace) -> None:
             rows.append(
                 [method, value_cell(variable, value, args.units), f"{bits}: {why}" if flags else "in range"]
             )
-        print(end="\n" * bool(number))
+        if number > 0:
+            print()
         print_table(rows, 1)

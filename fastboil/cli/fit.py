@@ -2,14 +2,17 @@
 
 import argparse
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fastboil.cli import printable
 from fastboil.cli.measured import add_data_arguments, read_request
 from fastboil.cli.outputs import add_output_arguments, read_outputs
 from fastboil.errors import InputError
 
-_OWN_KEYS = ("constants", "group", "name")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FIT_KEYS = ("constants", "group", "name")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,14 +36,14 @@ def run(args: argparse.Namespace) -> None:
     from fastboil.lab.fits.fitting import fit
     from fastboil.plots.parity import plot_parity
 
-    request = read_request(args, _OWN_KEYS)
+    request = read_request(args, _FIT_KEYS)
     if len(request.methods) > 1:
         raise InputError("Fit one method at a time. `fastboil compare` ranks several.")
     outputs = read_outputs(args, inputs=request.files)
     outputs.check()
-    own: dict[str, Any] = {}
+    from_spec: dict[str, Any] = {}
     if spec := request.spec:
-        own = {
+        from_spec = {
             "constants": spec.table.get("constants"),
             "group": spec.text("group"),
             "name": spec.text("name"),
@@ -52,9 +55,9 @@ def run(args: argparse.Namespace) -> None:
     fitted = fit(
         request.data,
         request.methods[0],
-        starts or own.get("constants") or "multiplier",
-        name=args.name or own.get("name") or stem or None,
-        group=args.group or own.get("group"),
+        starts or from_spec.get("constants") or "multiplier",
+        name=args.name or from_spec.get("name") or stem or None,
+        group=args.group or from_spec.get("group"),
         **request.arguments,
     )
     print(printable(f"{fitted.report}\n\n{fitted}"))
@@ -62,13 +65,15 @@ def run(args: argparse.Namespace) -> None:
         fitted.save(outputs.result, overwrite=outputs.overwrite)
         print(printable(f"Wrote {outputs.result}."))
 
-    def draw() -> Any:
+    def draw() -> "Figure":
         # Without a published constant, the method cannot run as it was.
         has_before = "before_bias" in fitted.statistics
         methods = [fitted, fitted.base] if has_before else [fitted]
         known = {name for method in methods for name in method.constants}
         arguments = {
-            k: v for k, v in request.arguments.items() if k in known or k not in fitted.base.constants
+            key: value
+            for key, value in request.arguments.items()
+            if key in known or key not in fitted.base.constants
         }
         with warnings.catch_warnings(action="ignore"):  # the fit has given them
             return plot_parity(compare(request.data, methods, **arguments), outputs.units or "metric")

@@ -51,7 +51,7 @@ def _list(everything: bool) -> None:
         p = f"{fluid.p_range[0] / 1e3:.3g} to {fluid.p_range[1] / 1e3:.0f}"
         lacks = [name for name in _NEEDED if not fluid.has(name)]
         lacks += [f"some {name}" for name in _partial(fluid)]
-        kind = _kind(fluid) + " *" * bool(fluid.caveats)
+        kind = f"{_kind(fluid)} *" if fluid.caveats else _kind(fluid)
         print(f"{fluid.name:<12}{kind:<18}{T:<16}{p:<17}{', '.join(lacks)}".rstrip())
     print("* It, or a component, has a property that is over 5 % off. `fastboil fluids NAME` says which.")
     others = [name for name in fluid_names() if name not in shipped]
@@ -93,4 +93,6 @@ def _partial(fluid: "Fluid") -> dict[str, list[tuple[float, float]]]:
 
 
 def _kind(fluid: "Fluid") -> str:
-    return "zeotrope" if fluid.zeotropic else "near-azeotrope" if fluid.has("glide") else "pure"
+    if fluid.zeotropic:
+        return "zeotrope"
+    return "near-azeotrope" if fluid.has("glide") else "pure"

@@ -17,7 +17,7 @@ _FLAGS = {"columns": "--column", "units": "--unit", "patterns": "--pattern", "co
 _FLAGS |= {name: f"--{name}" for name in ("method", "methods", "only", "by", "group", "name")}
 
 
-def _add_pairs(group: Any, flag: str, dest: str, metavar: str, words: str) -> None:
+def _add_pairs(group: argparse._ActionsContainer, flag: str, dest: str, metavar: str, words: str) -> None:
     group.add_argument(flag, dest=dest, metavar=metavar, action="append", default=[], help=words)
 
 
@@ -59,7 +59,7 @@ class MeasuredJob:
     spec: "Spec | None" = None
 
     @property
-    def files(self) -> list[Any]:
+    def files(self) -> list[str | Path]:
         """Every file that the job reads."""
         named = [*self.methods, self.arguments.get("fluid"), self.spec and self.spec.file]
         return [self.data, *(name for name in named if isinstance(name, str | Path))]
@@ -72,10 +72,10 @@ def pairs(flag: str, words: list[str]) -> list[tuple[str, str]]:
     return [(name.strip(), value.strip()) for name, _, value in (word.partition("=") for word in words)]
 
 
-def read_request(args: argparse.Namespace, own_keys: Collection[str] = ()) -> MeasuredJob:
+def read_request(args: argparse.Namespace, command_keys: Collection[str] = ()) -> MeasuredJob:
     """The job that a spec describes, or a file of data; the command line's options win."""
     is_spec = args.data.lower().endswith(".toml")
-    request = _from_spec(args.data, own_keys) if is_spec else MeasuredJob(Path(args.data))
+    request = _from_spec(args.data, command_keys) if is_spec else MeasuredJob(Path(args.data))
     request.methods = [name.strip() for word in args.method for name in word.split(",")] or request.methods
     if not request.methods:
         raise InputError(
@@ -83,7 +83,7 @@ def read_request(args: argparse.Namespace, own_keys: Collection[str] = ()) -> Me
         )
     arguments = request.arguments
     for name, value in pairs("--set", args.inputs):
-        if name in ("data", "method", "methods", *own_keys, *_MAPPINGS):
+        if name in ("data", "method", "methods", *command_keys, *_MAPPINGS):
             hint = f" Use {_FLAGS[name]}." if name in _FLAGS else ""
             raise InputError(f"--set is for inputs such as the fluid, and {name} is not one.{hint}")
         arguments[name] = value
@@ -96,7 +96,7 @@ def read_request(args: argparse.Namespace, own_keys: Collection[str] = ()) -> Me
     return request
 
 
-def _from_spec(path: str, own_keys: Collection[str]) -> MeasuredJob:
+def _from_spec(path: str, command_keys: Collection[str]) -> MeasuredJob:
     from dataclasses import replace
 
     from fastboil.cli.spec import load_spec
@@ -106,7 +106,7 @@ def _from_spec(path: str, own_keys: Collection[str]) -> MeasuredJob:
     sections = dict.fromkeys([*_MAPPINGS, "tubes"])
     spec = load_spec(
         path,
-        keys=("data", "method", *_SINGLE_OPTIONS, *own_keys, *extra),
+        keys=("data", "method", *_SINGLE_OPTIONS, *command_keys, *extra),
         sections=sections,
         required=["data"],
     )

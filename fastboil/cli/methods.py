@@ -55,7 +55,7 @@ def _list(methods: Sequence["Method"]) -> None:
     width = max((len(method.name) for method in methods), default=0) + 2
     print(f"{'method':<{width}}{'confirmation':<16}tubes")
     for method in methods:
-        one_phase = " (one phase)" * (method.single_phase and method.family != "single_phase")
+        one_phase = " (one phase)" if method.single_phase and method.family != "single_phase" else ""
         print(f"{method.name:<{width}}{method.provenance.level:<16}{tubes_in_brief(method)}{one_phase}")
     print("\n* an estimate only. `fastboil methods NAME` gives a method's limits, accuracy and formula.")
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fastboil.jobs.specs import Section
 
 NOTHING_FEASIBLE = 1
-_OWN_KEYS = ("maximize", "minimize", "subject_to", "robust", "in_range_only", "worst_case", "seed")
+_OPTIMIZE_KEYS = ("maximize", "minimize", "subject_to", "robust", "in_range_only", "worst_case", "seed")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,17 +34,17 @@ def run(args: argparse.Namespace) -> int:
 
     sections = {"vary": None, "cases": None, "tolerances": None, "plot": PLOT_KEYS}
     spec = load_spec(
-        args.spec, keys=(*_OWN_KEYS, *RATING_KEYS), sections=sections, required=("fluid", "tube")
+        args.spec, keys=(*_OPTIMIZE_KEYS, *RATING_KEYS), sections=sections, required=("fluid", "tube")
     )
     outputs = read_outputs(args, [args.spec])
     outputs.check()
     vary, drawing = _read_vary(spec.section("vary")), plot_options(spec, outputs.units)
-    own = {key: spec.table[key] for key in (*_OWN_KEYS, "tolerances") if key in spec}
-    own |= {"cases": _read_cases(spec), "units": drawing["units"]}
+    options = {key: spec.table[key] for key in (*_OPTIMIZE_KEYS, "tolerances") if key in spec}
+    options |= {"cases": _read_cases(spec), "units": drawing["units"]}
     with spec.located(), warnings.catch_warnings():
         for category in (OptimumWarning, NoEffectWarning, RangeWarning):
             warnings.simplefilter("ignore", category)  # the report says the same
-        best = optimize(spec.method(), vary=vary, **own, **rating_inputs(spec, vary))
+        best = optimize(spec.method(), vary=vary, **options, **rating_inputs(spec, vary))
     print(printable(best.attrs["report"]))
     if not best["feasible"]:
         return NOTHING_FEASIBLE
@@ -61,7 +61,7 @@ def _read_vary(section: "Section | None") -> dict[str, Any]:
 
     if section is None:
         return {}
-    section.allow([key for key in section.table if key not in (*_OWN_KEYS, "methods", "fluid", "tube")])
+    section.allow([key for key in section.table if key not in (*_OPTIMIZE_KEYS, "methods", "fluid", "tube")])
     vary = {}
     for name, given in section.table.items():
         values = section.numbers(name, input_quantity(name))
@@ -77,7 +77,9 @@ def _read_cases(spec: "Spec") -> dict[str, dict[str, Any]] | None:
 
     if (listed := spec.section("cases")) is None:
         return None
-    shared = {"version", "fluid", "tube", "vary", "cases", "tolerances", "plot", *_OWN_KEYS} - {"subject_to"}
+    shared = {"version", "fluid", "tube", "vary", "cases", "tolerances", "plot", *_OPTIMIZE_KEYS} - {
+        "subject_to"
+    }
     cases = {}
     for name in listed.table:
         section = listed.section(name, ["weight", *(key for key in spec.top_keys if key not in shared)])

@@ -74,5 +74,5 @@ def plot_options(spec: "Section", units: UnitSystem | None = None) -> dict[str, 
     if not section:
         return {"units": units or "metric"}
     with section.located():
-        own = unit_system(section.table.get("units", "metric"))
-    return {**section.table, "units": units or own}
+        in_spec = unit_system(section.table.get("units", "metric"))
+    return {**section.table, "units": units or in_spec}

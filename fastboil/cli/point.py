@@ -1,6 +1,7 @@
 """The arguments of `evaluate` and `recommend`: a spec's keys, typed as NAME=VALUE."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,6 +73,6 @@ def value_cell(variable: str, value: float, units: UnitSystem) -> str:
     from fastboil.correlations.regime import Regime
     from fastboil.quantities import QUANTITIES
 
-    if variable == "regime" and value == value:
+    if variable == "regime" and not math.isnan(value):
         return Regime(int(value)).name.lower().replace("_", " ")
     return figure(display_unit(variable, QUANTITIES[variable].unit, units).from_si(value))

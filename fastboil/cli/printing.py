@@ -1,5 +1,6 @@
 """Tables and numbers as the commands print them."""
 
+import math
 from collections.abc import Sequence
 
 from fastboil.cli import printable
@@ -17,4 +18,7 @@ def print_table(rows: Sequence[Sequence[str]], left: int) -> None:
 
 
 def figure(value: float) -> str:
-    return "-" if value != value else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    """A number as a table shows it."""
+    if math.isnan(value):
+        return "-"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -1,6 +1,7 @@
 """`fastboil reduce`: turn a rig's readings into measured points."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 RESULT_SUFFIXES = (".csv", ".xlsx", ".nc")
 _MOST_ROWS = 40
 _MOST_SHARES = 5
+_LEAST_SHARE = 0.005  # a smaller one would be printed as 0 %
 _SHOWN = {"T_sat": ".2f", "G": ".1f", "x": ".3f", "q": ".0f", "h": ".0f", "dpdz": ".1f"}
 
 
@@ -71,11 +73,13 @@ def _points(result: "xr.Dataset") -> str:
         if name in frame:
             unit = unit_text(result[name].attrs["units"])
             columns.append(
-                [name, unit, *("-" if value != value else format(value, spec) for value in frame[name])]
+                [name, unit, *("-" if math.isnan(value) else format(value, spec) for value in frame[name])]
             )
             if f"{name}_low" in frame:
                 shares = 100 * frame[f"{name}_uncertainty"] / frame[name]
-                columns.append(["±", "%", *("-" if share != share else f"{share:.1f}" for share in shares)])
+                columns.append(
+                    ["±", "%", *("-" if math.isnan(share) else f"{share:.1f}" for share in shares)]
+                )
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
     lines = ["  ".join(cells).rstrip() for cells in zip(*aligned, ["", "", *frame["cause"]], strict=True)]
     if hidden := result["cause"].size - len(frame):
@@ -89,7 +93,9 @@ def _shares(result: "xr.Dataset") -> list[str]:
         if f"{name}_share" in result and result[f"{name}_share"].notnull().any():
             shares = result[f"{name}_share"].mean(result["cause"].dims).to_series().nlargest(_MOST_SHARES)
             listed = [
-                f"{instrument} {percent(share)}" for instrument, share in shares.items() if share >= 0.005
+                f"{instrument} {percent(share)}"
+                for instrument, share in shares.items()
+                if share >= _LEAST_SHARE
             ]
             lines.append(f"Mean shares of the variance of {name}: {', '.join(listed)}.")
     return ["\n".join(["± covers 95 %.", *lines])] if lines else []

@@ -5,7 +5,7 @@ import argparse
 from fastboil.cli import printable
 from fastboil.cli.outputs import add_output_arguments, read_outputs
 
-_OWN_KEYS = ("outputs", "samples", "seed")
+_SENSITIVITY_KEYS = ("outputs", "samples", "seed")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,13 +21,13 @@ def run(args: argparse.Namespace) -> None:
     from fastboil.studies.sensitivity.report import report_of
     from fastboil.studies.sensitivity.sensitivity import sensitivity
 
-    keys = (*_OWN_KEYS, *(key for key in RATING_KEYS if key != "profiles"))
+    keys = (*_SENSITIVITY_KEYS, *(key for key in RATING_KEYS if key != "profiles"))
     spec = load_spec(args.spec, keys=keys, sections={"tolerances": None})
     outputs = read_outputs(args, [args.spec])
     outputs.check()
-    own = {key: spec.table[key] for key in (*_OWN_KEYS, "tolerances") if key in spec}
+    options = {key: spec.table[key] for key in (*_SENSITIVITY_KEYS, "tolerances") if key in spec}
     inputs = rating_inputs(spec)
     with spec.located():
-        ds = sensitivity(spec.methods, **own, **inputs)
+        ds = sensitivity(spec.methods, **options, **inputs)
     print(printable(report_of(ds, outputs.units or "metric")))
     write_outputs(ds, outputs)

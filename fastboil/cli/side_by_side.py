@@ -1,5 +1,6 @@
 """A table that compares a result's fluids and tubes, with the spread of the methods beside each."""
 
+import math
 from typing import TYPE_CHECKING
 
 from fastboil.cli.printing import figure, print_table
@@ -24,9 +25,9 @@ def print_side_by_side(ds: "xr.Dataset", name: str, units: UnitSystem, ascending
     rows = [[*map(str, table.index.names), "mean", "lowest", "highest", "spread", "methods", "in range", ""]]
     for labels, row in table.head(_MOST_ROWS).iterrows():
         values = [unit.from_si(row[key]) for key in ("mean", "min", "max")]
-        cells = [figure(value) if unit.text or value != value else f"{value:.2f}" for value in values]
+        cells = [figure(value) if unit.text or math.isnan(value) else f"{value:.2f}" for value in values]
         for key, in_words in (("spread", percent), ("count", "{:.3g}".format), ("in_range", percent)):
-            cells.append(in_words(row[key]) if row[key] == row[key] else "-")
+            cells.append("-" if math.isnan(row[key]) else in_words(row[key]))
         rows.append([*(labels if isinstance(labels, tuple) else [labels]), *cells, ""])
     print_table(rows, table.index.nlevels)
     if len(table) > _MOST_ROWS:
@@ -41,8 +42,8 @@ def averages(ds: "xr.Dataset", name: str) -> "pd.DataFrame":
     """By fluid and tube, over the points at which all have a value, so that the comparison is fair."""
     from fastboil.studies.enhancement import spread
 
-    own = ds[[name, f"{name}_flags"]]
-    inside, every = spread(own), spread(own, in_range_only=False)
+    with_flags = ds[[name, f"{name}_flags"]]
+    inside, every = spread(with_flags), spread(with_flags, in_range_only=False)
     in_range = inside[f"{name}_count"] > 0
     found = inside.where(in_range, every).rename(
         {f"{name}_{end}": end for end in ("count", "min", "mean", "max", "spread")}

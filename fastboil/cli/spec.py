@@ -84,15 +84,21 @@ def checked_spec(
     top_keys = (*_COMMON, *keys, *sections, *_constant_names())
     spec = Spec(file, "", contents, top_keys)
     spec.require_version(SPEC_VERSION, "specs")
-    homes = {key: title for title, own in sections.items() for key in own or ()}
+    homes = {key: title for title, section_keys in sections.items() for key in section_keys or ()}
     spec.allow(top_keys, homes | dict.fromkeys(["kind", *(quantity.name for quantity in GEOMETRY)], "tube"))
-    for title, own in sections.items():
-        if own is not None:
-            spec.section(title, own)
+    for title, section_keys in sections.items():
+        if section_keys is not None:
+            spec.section(title, section_keys)
     for key in required:
-        for title, table in () if key in spec else spec.table.items():
-            for entry in table if isinstance(table, list) else [table]:
-                if isinstance(entry, dict) and key in entry and key not in (sections.get(title) or ()):
-                    spec.child(title, {key: None}).allow(())
+        if key not in spec:
+            _refuse_if_misplaced(spec, key, sections)
     spec.require(*required)
     return spec
+
+
+def _refuse_if_misplaced(spec: Spec, key: str, sections: Mapping[str, Collection[str] | None]) -> None:
+    """In TOML, a key that is written below a table's heading belongs to that table."""
+    for title, table in spec.table.items():
+        for entry in table if isinstance(table, list) else [table]:
+            if isinstance(entry, dict) and key in entry and key not in (sections.get(title) or ()):
+                spec.child(title, {key: None}).allow(())

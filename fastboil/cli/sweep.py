@@ -56,7 +56,10 @@ def _shares(ds: "xr.Dataset", summary: "Summary") -> str:
         for method, names in zip(ds[column.dims[0]].values, column.values, strict=True)
     }
     width = max(map(len, ["method", *summary.in_range]))
-    rows = [f"  {'method':<{width}}  in range{'  ignores' * any(ignored.values())}"]
+    heading = f"  {'method':<{width}}  in range"
+    if any(ignored.values()):
+        heading += "  ignores"
+    rows = [heading]
     for method, share in summary.in_range.items():
         in_range = percent_of_whole(share, "6.1f")
         rows.append(f"  {method:<{width}}  {in_range}  {ignored.get(method, '')}".rstrip())
@@ -73,7 +76,8 @@ def _compare(swept: "xr.Dataset", units: UnitSystem) -> None:
     few = evenly_thinned(swept, _MOST_COMPARED).compute()
     for name in names:
         title, unit = swept[name].attrs["long_name"], display_unit(name, swept[name].attrs["units"], units)
-        print(f"\n{title.capitalize()}{f', in {unit.text}' * bool(unit.text)}")
+        in_unit = f", in {unit.text}" if unit.text else ""
+        print(f"\n{title.capitalize()}{in_unit}")
         print_side_by_side(few, name, units, ascending=name == "dpdz")
     print(f"\n{KEY}")
     if few.sizes != swept.sizes:

@@ -41,12 +41,17 @@ def _indented(text: str) -> None:
 
 
 def _show_kind(kind: "type[Tube]") -> None:
-    own = sorted((f for f in fields(kind) if f.name != "name"), key=lambda f: f.kw_only is True)
-    shown = [f.name + ("" if f.default is MISSING else f"={f.default!r}") for f in own]
+    arguments = [field for field in fields(kind) if field.name != "name"]
+    arguments.sort(key=lambda field: field.kw_only is True)
+    shown = [
+        field.name if field.default is MISSING else f"{field.name}={field.default!r}" for field in arguments
+    ]
     print(f"{kind.__name__}({', '.join(shown)})")
     surfaces = [repr(settings["surface"]) for settings in kind.EXAMPLE_SETTINGS if "surface" in settings]
     summary = (kind.__doc__ or "").partition("Parameters\n")[0]
-    _indented(f"{summary} " + f"The surfaces are {', '.join(surfaces)}." * bool(surfaces))
+    if surfaces:
+        summary += f" The surfaces are {', '.join(surfaces)}."
+    _indented(summary)
 
 
 def _show_named(tube: "Tube") -> None:
