@@ -47,15 +47,20 @@ def _folders(controller: str) -> Iterator[Path]:
     """The folder of the process's group, and of each group above it that can be seen."""
     memberships = [line.split(":", 2) for line in _text(_PROCESS / "cgroup").splitlines()]
     for mount in _text(_PROCESS / "mountinfo").splitlines():
-        place, _, system = (part.split() for part in mount.partition(" - "))
-        if len(system) < 3 or system[0] not in ("cgroup", "cgroup2"):
+        # The fields of a line are described in proc(5).
+        before, _, after = (part.split() for part in mount.partition(" - "))
+        if len(after) < 3 or after[0] not in ("cgroup", "cgroup2"):
             continue
-        wanted = "" if system[0] == "cgroup2" else controller  # version 2 has one tree, with no name
-        if wanted and wanted not in system[2].split(","):
+        root, mount_point = before[3:5]
+        file_system, _, options = after[:3]
+        wanted = "" if file_system == "cgroup2" else controller  # version 2 has one tree, with no name
+        if wanted and wanted not in options.split(","):
             continue
-        for group in (PurePosixPath(each[-1]) for each in memberships if wanted in each[1].split(",")):
-            inside = group.relative_to(place[3]) if group.is_relative_to(place[3]) else PurePosixPath()
-            yield from (Path(place[4], level) for level in (inside, *inside.parents))
+        for membership in memberships:  # a number, the controllers and the group's path
+            if wanted in membership[1].split(","):
+                group = PurePosixPath(membership[-1])
+                inside = group.relative_to(root) if group.is_relative_to(root) else PurePosixPath()
+                yield from (Path(mount_point, level) for level in (inside, *inside.parents))
 
 
 def _words(path: Path) -> list[str]:

@@ -106,7 +106,8 @@ def suggests_keywords(function: Callable[_Arguments, _Result]) -> Callable[_Argu
             takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
             known = [name for name in parameters if name != "self" and name not in kwargs]
             missing = [name for name in known if repr(name) in str(error)]
-            for name in (name for name in kwargs if name not in parameters):
+            unknown = [name for name in kwargs if name not in parameters]
+            for name in unknown:
                 hint = suggest(name, missing if takes_any else known)
                 if hint or not takes_any:
                     owner = function.__qualname__.removesuffix(".__init__")

@@ -82,7 +82,9 @@ def as_one_command() -> Iterator[None]:
 
 def _is_input(target: Path) -> bool:
     """Files are compared and not names, because of links and of disks that ignore case."""
-    for source in list(_read_by_command.get()) if target.exists() else ():
+    if not target.exists():
+        return False
+    for source in list(_read_by_command.get()):
         with suppress(OSError):
             if target.samefile(source):
                 return True

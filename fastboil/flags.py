@@ -29,7 +29,9 @@ FAILURES_AT_A_POINT = {
 """Why a method has no value at a point whose inputs are possible."""
 
 
-def flag_attributes(variable: str, bits: type[IntFlag] = Flag, dtype: Any = np.uint8) -> dict[str, Any]:
+def flag_attributes(
+    variable: str, bits: type[IntFlag] = Flag, dtype: np.dtype | type[np.unsignedinteger] = np.uint8
+) -> dict[str, Any]:
     """The CF attributes of `<variable>_flags`."""
     return {
         "long_name": f"flags of {variable}; 0 is computed, finite and in range",

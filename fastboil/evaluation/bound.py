@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,7 +29,9 @@ from fastboil.tubes import Duct, Tube
 
 # The h from which a solve starts. Each makes the first trial low, so that of two roots the lower is found.
 _STARTING_H = {"q": 1e3, "dT": 1e4}
-_EDGE_MARGIN = 1e-9  # a value on a range's edge stays inside after a unit conversion
+# By precision. A value on a range's edge stays inside after a unit conversion.
+_EDGE_MARGIN = {"float64": 1e-9, "float32": 1e-6}
+_SOLVE_TOLERANCE = {"float64": 1e-12, "float32": 2e-5}  # in the logarithm of q or dT
 _MIXTURE_NAMES = {
     Mixture.OWN: "own factor",
     Mixture.THOME: "Thome",
@@ -74,6 +76,15 @@ class Answer:
     q_from: Method | None
 
 
+class _Solution(NamedTuple):
+    """A method's value, after any solve for q or dT."""
+
+    value: Value
+    conditions: dict[str, Value]  # with q and dT both, where one follows from the other
+    unsolved: Value  # where no q or dT was found
+    q_from: Method | None  # the other method that related them, if one did
+
+
 @dataclass
 class Bound:
     """A method with its fluid state, tube and constants. The conditions are those of `FLOW_CONDITIONS`.
@@ -110,15 +121,22 @@ class Bound:
         """The method's result, solving for q or dT if it needs the one that is not given."""
         if self.method.single_phase or self.method.family == "single_phase":
             conditions.setdefault("x", np.float64(0))
-        value, solved, unsolved, source = self._solved(conditions)
-        covered, results = self.sat.covered, {RESULT: value}
+        solution = self._solved(conditions)
+        covered, results = self.sat.covered, {RESULT: solution.value}
         if self._lacks_correction:
             results[CORRECTED] = np.float64(math.nan)
             with suppress(NotApplicable):
-                results[CORRECTED] = self._with_correction()._solved(conditions)[0]
+                results[CORRECTED] = self._with_correction()._solved(conditions).value
         mixture = " and ".join(name for kind, name in _MIXTURE_NAMES.items() if kind in self.mixture)
-        checks = self._checks(solved, results)
-        return Answer(value, solved, checks, unsolved, covered, mixture or "none", source)
+        return Answer(
+            value=solution.value,
+            conditions=solution.conditions,
+            checks=self._checks(solution.conditions, results),
+            unsolved=solution.unsolved,
+            covered=covered,
+            mixture=mixture or "none",
+            q_from=solution.q_from,
+        )
 
     @property
     def _multiplier(self) -> Value:
@@ -136,7 +154,9 @@ class Bound:
         return either(abs(conditions["inclination"]) > STEEP, compute(True), compute(False))
 
     def _flow(self, conditions: Mapping[str, Value], vertical: bool, basis: Basis) -> Flow:
-        usual = (-90.0 if self.method.family == "condensation" else 90.0) if vertical else 0.0
+        usual = 0.0
+        if vertical:  # condensing flow runs down, and any other runs up
+            usual = -90.0 if self.method.family == "condensation" else 90.0
         return basis.flow({"inclination": np.float64(usual), **conditions}, self.tube, vertical)
 
     def _constants(self) -> dict[str, Value]:
@@ -191,11 +211,12 @@ class Bound:
         return self._oriented(conditions, partial(self._checks_when, known), _either_checks)
 
     def _checks_when(self, known: Mapping[str, Value], vertical: bool) -> dict[MethodLimit, Check]:
-        own, public = (self._flow(known, vertical, basis) for basis in (self.method.basis, NOMINAL))
-        margin, checks = _EDGE_MARGIN if self.options.dtype == "float64" else 1e-6, {}
+        on_methods_basis = self._flow(known, vertical, self.method.basis)
+        on_public_basis = self._flow(known, vertical, NOMINAL)
+        margin, checks = _EDGE_MARGIN[self.options.dtype], {}
         for name, limits, is_public in ranges_of(self.method):
             try:
-                value = self._ranged_value(name, limits, public if is_public else own)
+                value = self._ranged_value(name, limits, on_public_basis if is_public else on_methods_basis)
             except NotApplicable:
                 continue
             if value is None or value is False:
@@ -220,8 +241,7 @@ class Bound:
             return None
         raise InputError(f"{self.method.name} declares a range for {name!r}, which is not a known quantity.")
 
-    def _solved(self, given: Mapping[str, Value]) -> tuple[Value, dict[str, Value], Value, Method | None]:
-        """The value, the conditions with both q and dT, where they were not found, and what related them."""
+    def _solved(self, given: Mapping[str, Value]) -> _Solution:
         conditions, unsolved, source = dict(given), np.False_, None
         try:
             try:
@@ -234,7 +254,7 @@ class Bound:
                 else:
                     source = self._heat_source()
                     other = Bound(source, self.sat, self.tube, self.constants, self.options)
-                    conditions = other._solved(conditions)[1]
+                    conditions = other._solved(conditions).conditions
                 unsolved = np.isnan(conditions[missing.name])
                 value = self.value(**conditions)
         except MissingInput as missing:
@@ -244,7 +264,7 @@ class Bound:
             conditions.setdefault("dT", conditions["q"] / value)
         elif self.method.variable == "h" and "dT" in conditions:
             conditions["q"] = value * conditions["dT"]
-        return value, conditions, unsolved, source
+        return _Solution(value, conditions, unsolved, source)
 
     def _solve(self, unknown: str, conditions: Mapping[str, Value]) -> Value:
         """The q or dT at which q = h dT, found in logarithms, where h is nearly a straight line."""
@@ -255,12 +275,12 @@ class Bound:
             h = self.value(**conditions, **{unknown: np.exp(log_unknown)})
             return log_unknown - np.log(given * h if unknown == "q" else given / h)
 
-        tolerance = 1e-12 if self.options.dtype == "float64" else 2e-5
+        tolerance = _SOLVE_TOLERANCE[self.options.dtype]
         root = find_root(residual, np.log(given * _STARTING_H[unknown] ** sign), tolerance=tolerance)
         return np.where(given == 0, 0.0, np.exp(root))
 
     def _heat_source(self) -> Method:
-        candidates: list[Any] = [self.options.q_from, *map(find_method, self.method.q_from)]
+        candidates = [self.options.q_from, *map(find_method, self.method.q_from)]
         for candidate in candidates:
             if candidate is not None and candidate.suits(self.tube):
                 return candidate

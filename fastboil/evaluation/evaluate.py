@@ -18,7 +18,8 @@ from fastboil.memory import free_memory
 from fastboil.tubes import Tube
 from fastboil.units.conversion import require_same_index
 
-_BYTES_WITHOUT_CHECK = 2**30
+_BYTES_WITHOUT_CHECK = 2**30  # a smaller result is made without asking how much memory is free
+_BYTES_PER_POINT = {"float64": 9, "float32": 5}  # a value and its flags
 _ONE_THREAD_BELOW = 2000  # points, at which even to count the cores would show
 
 
@@ -110,7 +111,9 @@ def evaluate(
     return tuple(found) if return_flags else found[0]
 
 
-def model_and_numbers(method: Any, fluid: Any, tube: Any, inputs: Any) -> tuple[PointModel, dict[str, Any]]:
+def model_and_numbers(
+    method: MethodLike, fluid: FluidLike, tube: Tube, inputs: Any
+) -> tuple[PointModel, dict[str, Any]]:
     """The model that the arguments of `evaluate` ask for, and its inputs in SI. It consumes `inputs`."""
     chosen = one_method(method, " Or use sweep for them all.")
     if not chosen.suits(require_tube(tube)):
@@ -153,7 +156,7 @@ def _on_arrays(
         raise InputError(
             f"These shapes do not broadcast: {shapes}. For every combination, use sweep."
         ) from None
-    require_room(size, 9 if model.precision == "float64" else 5)
+    require_room(size, _BYTES_PER_POINT[model.precision])
     threads = threads or (1 if size < _ONE_THREAD_BELOW else default_threads())
     if not with_flags:
         return (run_and_report(model, numbers, size, threads),)

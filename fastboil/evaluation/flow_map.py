@@ -11,6 +11,7 @@ from fastboil.correlations.regime import Regime
 from fastboil.correlations.regime.maps import CURVES, el_hajal_2003, kattan_1998, pattern, wojtan_2005
 from fastboil.correlations.regime.transitions import dryout_qualities_wojtan, x_IA
 from fastboil.declarations.flow import Flow
+from fastboil.engine import Value
 from fastboil.errors import InputError, suggests_keywords
 from fastboil.evaluation.arguments import MethodLike, Number, Numbers
 from fastboil.evaluation.evaluate import evaluate
@@ -25,7 +26,11 @@ from fastboil.units.conversion import to_si
 if TYPE_CHECKING:
     import xarray as xr
 
-_At = Callable[[Any], tuple[Flow, Saturation]]
+_At = Callable[[Value], tuple[Flow, Saturation]]
+"""The flow and the fluid's state at a quality."""
+_MOST_PASSES = 30  # of the search for a transition's quality
+_SETTLED = 1e-12  # a pass that moves the quality by no more than this is the last
+_REFINEMENTS = 3  # of the search for the end of wetting, each a thousand times finer
 _MOST_QUALITIES = 1_000_000
 _LONG_NAMES = {
     "G_strat": "mass flux below which the flow is stratified",
@@ -105,24 +110,26 @@ def flow_map(
     if (flags == Flag.NO_PROPERTIES).all():
         raise InputError(f"The table of {table.name} lacks a property that the map needs at this state.")
 
-    def at(quality: Any) -> tuple[Flow, Saturation]:
+    def at(quality: Value) -> tuple[Flow, Saturation]:
         known = {name: np.float64(numbers[name]) for name in ("G", "q") if name in numbers}
         sat = table.state(numbers | {"x": quality})
         return Flow(float(tube.D), known | {"x": quality}), sat
 
     with np.errstate(all="ignore"):
         found = CURVES[chosen.name](*at(qualities))
-        found["x_IA"] = _own_quality(lambda flow, sat: x_IA(sat), at)
+        found["x_IA"] = _transition_quality(lambda flow, sat: x_IA(sat), at)
         if chosen is wojtan_2005:
             found["G_slug"] = CURVES[chosen.name](*at(found["x_IA"]))["G_slug"]
-            found["x_dryout"] = _own_quality(lambda flow, sat: dryout_qualities_wojtan(flow, sat)[0], at)
-            found["x_mist"] = _own_quality(lambda flow, sat: dryout_qualities_wojtan(flow, sat)[1], at)
+            found["x_dryout"] = _transition_quality(
+                lambda flow, sat: dryout_qualities_wojtan(flow, sat)[0], at
+            )
+            found["x_mist"] = _transition_quality(lambda flow, sat: dryout_qualities_wojtan(flow, sat)[1], at)
         elif chosen is kattan_1998:
             found["x_dryout"] = _end_of_wetting(at)
 
     variables: dict[str, Any] = {
         name: (
-            ("x",) * np.ndim(value),
+            ("x",) if np.ndim(value) else (),
             value,
             QUANTITIES[name[0]].attributes | {"long_name": _LONG_NAMES[name]},
         )
@@ -146,7 +153,7 @@ def flow_map(
     )
 
 
-def _read_qualities(x: Any) -> np.ndarray:
+def _read_qualities(x: object) -> np.ndarray:
     if x is None:
         return np.arange(1, 1000) / 1000
     qualities = np.atleast_1d(np.asarray(to_si(x, QUANTITIES["x"]), float))
@@ -154,17 +161,18 @@ def _read_qualities(x: Any) -> np.ndarray:
         raise InputError(
             f"x must be a list of 1 to {_MOST_QUALITIES:,} qualities; its shape is {qualities.shape}."
         )
-    for impossible in qualities[~QUANTITIES["x"].possible(qualities)][:1]:
-        raise InputError(QUANTITIES["x"].complaint(impossible))
+    impossible = qualities[~QUANTITIES["x"].possible(qualities)]
+    if impossible.size:
+        raise InputError(QUANTITIES["x"].complaint(impossible[0]))
     return qualities
 
 
-def _own_quality(transition: Callable[[Flow, Saturation], Any], at: _At) -> np.float64:
+def _transition_quality(transition: Callable[[Flow, Saturation], Value], at: _At) -> np.float64:
     """A transition's quality, with a blend's properties taken at that same quality."""
     quality = np.float64(0.5)
-    for _ in range(30):
+    for _ in range(_MOST_PASSES):
         quality, last = np.float64(transition(*at(quality))), quality
-        if not abs(quality - last) > 1e-12:
+        if not abs(quality - last) > _SETTLED:
             break
     return quality
 
@@ -172,7 +180,7 @@ def _own_quality(transition: Callable[[Flow, Saturation], Any], at: _At) -> np.f
 def _end_of_wetting(at: _At) -> float:
     """The highest quality at which Kattan's map has the whole wall wet; NaN if it never has."""
     low, high = 0.0, 1.0
-    for _ in range(3):
+    for _ in range(_REFINEMENTS):
         qualities = np.linspace(low, high, 1001)
         flow, sat = at(qualities)
         regime = pattern(flow.G, qualities, CURVES[kattan_1998.name](flow, sat))

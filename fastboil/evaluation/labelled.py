@@ -38,11 +38,11 @@ def on_data_arrays(
         raise InputError(f"The DataArrays differ along a dimension that they share: {mismatch}") from None
     loaded = [value.compute() if isinstance(value, xr.DataArray) else value for value in numbers.values()]
 
-    def bare(*arrays: Any) -> Any:
+    def bare(*arrays: np.ndarray) -> np.ndarray | tuple[np.ndarray, ...]:
         found = on_arrays(dict(zip(numbers, arrays, strict=True)))
         return found if with_flags else found[0]
 
-    found = xr.apply_ufunc(bare, *loaded, output_core_dims=[()] * (1 + with_flags))
+    found = xr.apply_ufunc(bare, *loaded, output_core_dims=[(), ()] if with_flags else [()])
     values = found[0] if with_flags else found
     variable = model.method.variable
     request = {name: value for name, value in numbers.items() if type(value) is float}

@@ -48,7 +48,7 @@ class Model:
     together: tuple[str, ...] = ()  # results that cost little more than one of them, and so share a kernel
 
     @cached_property
-    def dtypes(self) -> dict[Hashable, Any]:
+    def dtypes(self) -> dict[Hashable, np.dtype]:
         """Of every result."""
         of_flags = np.min_scalar_type(max(self.bits))
         return (
@@ -73,7 +73,7 @@ class Model:
         results = self.program.run(inputs, dtypes, precision=self.precision, **how)
         return {name: results[name] for name in wanted}
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Model"], tuple[object, ...]]:
         return Model, tuple(getattr(self, field.name) for field in fields(Model))
 
 
@@ -86,6 +86,6 @@ def limit_results(checks: Mapping[MethodLimit, Check]) -> dict[tuple[MethodLimit
     return results
 
 
-def remembered(key: tuple[Any, ...], make: Callable[[], _Model]) -> _Model:
+def remembered(key: tuple[object, ...], make: Callable[[], _Model]) -> _Model:
     """One model for each key, so that its plans and kernels serve again."""
     return _models.get_or_make(key, make)

@@ -68,9 +68,9 @@ def outside_table(
 
 def state_ranges(fluid: Fluid, names: Iterable[str]) -> dict[str, tuple[float, float]]:
     """Of a fluid's table. One that is given by its properties has none."""
-    return (
-        {} if fluid.extra_inputs else {name: fluid.state_range(name) for name in names if name in STATE_NAMES}
-    )
+    if fluid.extra_inputs:
+        return {}
+    return {name: fluid.state_range(name) for name in names if name in STATE_NAMES}
 
 
 def blank(tube: Tube) -> Tube:
@@ -101,7 +101,8 @@ def _traced(method: Method, fluid: Fluid, kind: Tube, names: tuple[str, ...], op
             bound = Bound(method, sat, tube, values, options)
             flow = {name: values[name] for name in FLOW_CONDITIONS if name in values}
             # Adding zero turns -0.0 into 0.0. A quotient would be -inf there, and its powers NaN.
-            answer = bound.local(**flow | {name: flow[name] + 0.0 for name in flow.keys() & {"x", "q", "dT"}})
+            flow |= {name: flow[name] + 0.0 for name in flow.keys() & {"x", "q", "dT"}}
+            answer = bound.local(**flow)
         except NotApplicable as refusal:
             raise NotApplicable(f"{method.name} cannot run: {refusal}") from None
     impossible = impossible_inputs(values, tube)

@@ -1,12 +1,13 @@
 """Turning flags into warnings that name the cause."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 
 from fastboil.declarations.limits import AUTHORS
+from fastboil.engine import Value
 from fastboil.engine.program import Program
 from fastboil.engine.running.cost import COMPILE_FROM
 from fastboil.errors import InputError, InputWarning, RangeWarning, warn
@@ -16,9 +17,10 @@ from fastboil.evaluation.ranges import H_VANISHES
 from fastboil.flags import FAILURES_AT_A_POINT, Flag
 from fastboil.wording import counted_among, is_or_are, joined
 
-_SAMPLE = 512
-_Holding = Callable[[tuple[Any, ...]], list[Any]]
-"""Those of some results of a model that hold at the points in question."""
+_SAMPLE = 512  # points of a large job, at which the broken limits are looked up
+_MOST_INVALID = 100_000  # points at which the impossible inputs are looked up
+_Holding = Callable[[tuple[str, ...]], list[str]]
+"""Of some causes that a model knows, it gives those that hold at the points in question."""
 _OUT_OF_RANGE, _ESTIMATE = int(Flag.OUT_OF_RANGE), int(Flag.ESTIMATE)
 _KEPT = _OUT_OF_RANGE | _ESTIMATE
 _WORD = 23  # bits; a float32 holds one more, which marks a point without a value
@@ -35,13 +37,16 @@ def warn_of_q_source(models: Sequence[PointModel]) -> None:
 
 
 @lru_cache(maxsize=256)
-def _with_broken(model: PointModel) -> tuple[Program, dict[Any, Any]]:
-    """The value, and a bit for each broken limit in the results 0, 1 and so on; and their dtypes."""
-    traced: Mapping[Any, Any] = model.program.results
+def _with_broken(model: PointModel) -> tuple[Program, dict[Hashable, np.dtype]]:
+    """A program that gives the value and tells which limits are broken, and the dtypes of its results.
+
+    Each limit has one bit. The bits are packed into words, which are the results named 0, 1 and so on.
+    """
+    traced: Mapping[Hashable, Value] = model.program.results
     variable = model.method.variable
-    results: dict[Any, Any] = {variable: traced[variable]}
+    results: dict[Hashable, Value] = {variable: traced[variable]}
     for word, first in enumerate(range(0, max(len(model.limits), 1), _WORD)):
-        bits: Any = 0.0
+        bits: Value = 0.0
         for bit, limit in enumerate(model.limits[first : first + _WORD]):
             bits = np.where(traced[limit, SHARE], bits + 2.0**bit, bits)
         results[word] = np.where(np.isnan(traced[variable]), float(_NO_VALUE), bits)
@@ -53,11 +58,11 @@ def _with_broken(model: PointModel) -> tuple[Program, dict[Any, Any]]:
 def _masks(model: PointModel, flag: int) -> list[int]:
     """In each word, the bits of the limits that raise the flag."""
     bits = sum(1 << bit for bit, limit in enumerate(model.limits) if limit.flag == flag)
-    return [bits >> first & _NO_VALUE - 1 for first in range(0, max(len(model.limits), 1), _WORD)]
+    return [(bits >> first) & (_NO_VALUE - 1) for first in range(0, max(len(model.limits), 1), _WORD)]
 
 
 def report_point(model: PointModel, inputs: Mapping[str, float], flags: int) -> None:
-    def holding(names: tuple[Any, ...]) -> list[Any]:
+    def holding(names: tuple[str, ...]) -> list[str]:
         return [name for name, holds in zip(names, model.program.point(inputs, names), strict=True) if holds]
 
     if flags > _KEPT:
@@ -87,8 +92,8 @@ def run_and_report(model: PointModel, inputs: Mapping[str, Any], size: int, thre
 def _count(bits: Sequence[np.ndarray], words: Sequence[int], masks: Sequence[int]) -> int:
     """The points that have any bit of the masks. `words` hold the bits that any point has."""
     chosen = [
-        own & mask if met & ~mask else own
-        for own, met, mask in zip(bits, words, masks, strict=True)
+        word & mask if met & ~mask else word
+        for word, met, mask in zip(bits, words, masks, strict=True)
         if met & mask
     ]
     return int(np.count_nonzero(reduce(np.bitwise_or, chosen))) if chosen else 0
@@ -98,7 +103,7 @@ def _report_array(model: PointModel, inputs: Mapping[str, Any], flags: np.ndarra
     flat = flags.reshape(-1)
     met = int(np.bitwise_or.reduce(flat))
 
-    def at_points(places: np.ndarray, names: tuple[Any, ...], source: Program) -> tuple[Any, ...]:
+    def at_points(places: np.ndarray, names: tuple[Hashable, ...], source: Program) -> tuple[Any, ...]:
         at = np.unravel_index(places, flags.shape or (1,))
         arrays = (name for name, value in inputs.items() if type(value) is not float)
         sample = {name: np.broadcast_to(inputs[name], flags.shape or (1,))[at] for name in arrays}
@@ -110,8 +115,8 @@ def _report_array(model: PointModel, inputs: Mapping[str, Any], flags: np.ndarra
         causes = {Flag(int(code)): int(count) for code, count in zip(codes, counts, strict=True)}
         invalid = failed[flat[failed] == Flag.INVALID_INPUT]
 
-        def holding(names: tuple[Any, ...]) -> list[Any]:
-            results = at_points(invalid[:: 1 + invalid.size // 100_000], names, model.program)
+        def holding(names: tuple[str, ...]) -> list[str]:
+            results = at_points(invalid[:: 1 + invalid.size // _MOST_INVALID], names, model.program)
             return [name for name, holds in zip(names, results, strict=True) if holds.any()]
 
         _report_failures(model, causes, flat.size, holding)
@@ -122,7 +127,7 @@ def _report_array(model: PointModel, inputs: Mapping[str, Any], flags: np.ndarra
             if met & flag
         }
         program, dtypes = _with_broken(model)
-        places = np.concatenate([_sample_of(own) for own in flagged.values()])
+        places = np.concatenate([_sample_of(where) for where in flagged.values()])
         bits = [word.astype(int) for word in at_points(places, tuple(dtypes)[1:], program)]
         outside, estimated = (int(np.count_nonzero(flagged.get(f, 0))) for f in (_OUT_OF_RANGE, _ESTIMATE))
         words = tuple(int(np.bitwise_or.reduce(word, axis=None)) for word in bits)
@@ -173,6 +178,6 @@ def _caution(model: PointModel, flag: int, words: tuple[int, ...]) -> str:
     broken = [limit for bit, limit in enumerate(model.limits) if bits >> bit & 1 and limit in tested]
     if flag == _ESTIMATE:
         return f"flagged as an estimate: {'; '.join(limit.text for limit in broken or tested)}"
-    published = "published " * all(limit.whose == AUTHORS for limit in broken or tested)
+    published = "published " if all(limit.whose == AUTHORS for limit in broken or tested) else ""
     # A vanishing h follows from other causes, so it is named when nothing else is broken.
     return f"outside its {published}range, which includes {'; '.join(map(str, broken)) or H_VANISHES}"

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import islice
-from typing import Any
 
 from fastboil.declarations.method import VARIABLE_OF_FAMILY, Method
 from fastboil.declarations.registry import built_in_methods, find_method
@@ -13,6 +12,7 @@ from fastboil.errors import InputError, UnconfirmedWarning, warn
 from fastboil.tubes import Tube
 
 MOST_METHODS = 1000
+_MOST_OFFERED = 8  # methods that suit a tube, in a message
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def names_a_fit(text: str) -> bool:
     return text.lower().endswith(".toml")
 
 
-def one_method(spec: Any, for_a_family: str = "") -> Method:
+def one_method(spec: object, for_a_family: str = "") -> Method:
     """A Method, its name, or the path of a saved fit. `for_a_family` is the caller's own further advice."""
     if isinstance(spec, Method):
         return spec
@@ -47,7 +47,8 @@ def require_suited(method: Method, tubes: Sequence[Tube]) -> None:
     if not any(map(method.suits, tubes)):
         kinds = " and ".join(kind.__name__ for kind in method.tubes)
         others = [m.name for m in built_in_methods() if m.family == method.family and m.suits(tubes[0])]
-        hint = f" Those that do: {', '.join(others[:8])}{', ...' * (len(others) > 8)}." if others else ""
+        shown = others if len(others) <= _MOST_OFFERED else [*others[:_MOST_OFFERED], "..."]
+        hint = f" Those that do: {', '.join(shown)}." if others else ""
         raise InputError(f"{method.name} is for {kinds} tubes and does not suit {tubes[0].label}.{hint}")
 
 
@@ -56,7 +57,7 @@ def warn_if_unconfirmed(method: Method) -> None:
         warn(f"{method.name} is unconfirmed. {method.provenance.detail}", UnconfirmedWarning)
 
 
-def select_methods(specs: Any, tubes: Sequence[Tube]) -> list[Selected]:
+def select_methods(specs: object, tubes: Sequence[Tube]) -> list[Selected]:
     """Expand names and families, in order and without repeats.
 
     A family gives its built-in methods that suit one of the tubes, less the unconfirmed ones.

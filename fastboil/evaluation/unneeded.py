@@ -43,11 +43,11 @@ def _can_spare_latent_heat(
         with suppress(NotApplicable):
             model = point_model(method, fluid, tube, [*numbers, "h_lv"], options)
             checks = model.program.terms((limit, SHARE) for limit in model.limits)
-            return "h_lv" not in _felt_inputs([model.formula, *checks], zeros)
+            return "h_lv" not in _inputs_with_effect([model.formula, *checks], zeros)
     return False
 
 
-def _felt_inputs(results: list[Node], zeros: Collection[str]) -> set[str]:
+def _inputs_with_effect(results: list[Node], zeros: Collection[str]) -> set[str]:
     """The inputs that can change the results while those in `zeros` are zero."""
     vanishing: set[Node] = set()
     for term in walk(results):

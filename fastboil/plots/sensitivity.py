@@ -80,7 +80,8 @@ def _points(axes: "Axes", values: xr.DataArray, shift: float, style: dict[str, A
 
 
 def _with_tolerance(of_input: xr.Dataset, units: UnitSystem) -> str:
-    return f"{of_input['input'].item()}\n±{input_text(of_input, of_input['tolerance'].item(), units, is_difference=True)}"
+    tolerance = input_text(of_input, of_input["tolerance"].item(), units, is_difference=True)
+    return f"{of_input['input'].item()}\n±{tolerance}"
 
 
 def _label(axes: "Axes", rows: list[str], words: str) -> None:
