@@ -46,7 +46,7 @@ class Quantity:
         """False where a number, an array or a traced value is outside the limits, or NaN."""
         return (value >= self.low) & (value <= self.high)
 
-    def require_some_possible(self, values: Any) -> None:
+    def require_some_possible(self, values: float | np.ndarray) -> None:
         """Raise if every one of the values is impossible, and warn if they all suggest another unit."""
         if type(values) is float and self.low <= values <= self.high and not 0 < values < self.doubt[0]:
             return
@@ -63,7 +63,11 @@ class Quantity:
 
     def complaint(self, value: float) -> str:
         """Why `value` is impossible, with the likely slip."""
-        slip = self.too_large if value > self.high else self.too_small if value < self.low else ""
+        slip = ""
+        if value > self.high:
+            slip = self.too_large
+        elif value < self.low:
+            slip = self.too_small
         hint = f" {slip}" if slip and math.isfinite(value) else ""
         return f"{self.name} = {value:g} is impossible: the {self.long_name} must be {self.allowed}.{hint}"
 

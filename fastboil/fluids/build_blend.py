@@ -22,6 +22,9 @@ _FEWEST_ROWS = 12
 _QUALITIES = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 1])
 _FINE_QUALITIES = np.round((1 - np.cos(np.linspace(0, np.pi, 25))) / 2, 4)
 _QUALITY_TOLERANCE = 5e-5
+# A critical temperature is believed only between these multiples of that by Kay's rule.
+_LEAST_OF_KAY, _MOST_OF_KAY = 0.7, 1.4
+_T_NOISE = 1e-5  # K, by which the temperature may seem to fall along an isobar
 
 
 def build_blend(name: str, shares: Mapping[Fluid, float]) -> PropertyTable:
@@ -105,7 +108,7 @@ def _critical_point(mixture: EquilibriumSolver, T_kay: float) -> tuple[float, fl
     except (ValueError, RuntimeError):
         return None
     nearest = min(points, key=lambda point: abs(point.T - T_kay), default=None)
-    if nearest is None or not 0.7 < nearest.T / T_kay < 1.4:
+    if nearest is None or not _LEAST_OF_KAY < nearest.T / T_kay < _MOST_OF_KAY:
         return None
     return round(nearest.T, 4), float(round(nearest.p))
 
@@ -144,7 +147,7 @@ def _solve_grid(
     def isobar(start: Equilibrium) -> list[Equilibrium]:
         row = _follow(start, x, lambda guess, x: mixture.solve(guess, x, p=start.p))
         rises = np.diff([point.T for point in row])
-        return row if len(row) == len(x) and rises.min() > -1e-5 else []
+        return row if len(row) == len(x) and rises.min() > -_T_NOISE else []
 
     halves: list[list[list[Equilibrium]]] = [[], []]
     centre = bubble_point(seed.unknowns, T[middle])

@@ -19,6 +19,8 @@ _ISOBARS = 22
 # Shares of an isobar's span. They gather at saturation, and again where a cold liquid thickens.
 _STEPS = rounded(np.sin(np.linspace(0, 0.45 * np.pi, 15)) ** 2.5 / np.sin(0.45 * np.pi) ** 2.5, 4)
 _DIGITS = 6
+_MOST_NEWTON_STEPS = 40
+_DENSITY_TOLERANCE = 1e-10  # relative
 
 
 def build_one_phase(fluid: Fluid, components: Mapping[Fluid, float]) -> PropertyTable:
@@ -121,12 +123,12 @@ def _along_isobars(
 
 def _density(state: CoolProp.AbstractState, p: float, T: float, rho: float) -> float:
     """By Newton's method, which leaves the state at the root. NaN if there is none."""
-    for _ in range(40):
+    for _ in range(_MOST_NEWTON_STEPS):
         if not rho > 0:
             break
         state.update(CoolProp.DmassT_INPUTS, rho, T)
         step = (p - state.p()) / state.first_partial_deriv(CoolProp.iP, CoolProp.iDmass, CoolProp.iT)
-        if abs(step) < 1e-10 * rho:
+        if abs(step) < _DENSITY_TOLERANCE * rho:
             return rho
         rho += step
     return np.nan

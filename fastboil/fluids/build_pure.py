@@ -27,6 +27,9 @@ _FIRST_NODES = 33
 _SHORTEST_RUN = 64
 _EDGE_NODES = 32
 _ROUGHNESS = 2e-4  # a second difference, which is eight times the error of linear interpolation
+_LEAST_DENSITY_RATIO = 1.01  # of liquid to vapour; below it, CoolProp has found one phase twice
+_LEAST_GLIDE_SCALE = 1  # K; a glide may be zero, so its tolerance is relative to at least this
+_LEAST_ENTHALPY_SCALE = 1e3  # J/kg; the same for an enthalpy
 _GETTERS = {"rho": "rhomass", "mu": "viscosity", "k": "conductivity", "cp": "cpmass", "h": "hmass"}
 _PROPERTIES = ["p", *(f"{name}_{phase}" for name in _GETTERS for phase in "lv"), "h_lv", "sigma", "glide"]
 
@@ -107,11 +110,11 @@ def _saturated(state: AbstractState, T: float, pure: bool) -> dict[str, float]:
         return {}
     row |= {f"{name}_v": attempt(getattr(state, getter)) for name, getter in _GETTERS.items()}
     row |= {"h_lv": row["h_v"] - row["h_l"], "glide": math.nan if pure else state.T() - T}
-    return row if row["rho_l"] > 1.01 * row["rho_v"] and row["h_lv"] > 0 else {}
+    return row if row["rho_l"] > _LEAST_DENSITY_RATIO * row["rho_v"] and row["h_lv"] > 0 else {}
 
 
 def _trusted(name: str, values: np.ndarray) -> np.ndarray:
-    """The longest unbroken stretch. CoolProp's transport solver is erratic between failures and near them."""
+    """The longest unbroken run. CoolProp's transport solver is erratic between failures and near them."""
     values = np.where(values > 0, values, np.nan) if is_positive_property(name) else values
     trusted = np.full_like(values, np.nan)
     run = longest_run(values)
@@ -135,7 +138,8 @@ def choose_nodes(coordinate: np.ndarray, found: dict[str, np.ndarray]) -> np.nda
         for name, values in found.items():
             logarithmic = is_positive_property(name)
             guess = resample(coordinate[kept], values[kept], coordinate, logarithmic=logarithmic)
-            scale = values if logarithmic else np.maximum(abs(values), 1 if name == "glide" else 1e3)
+            least_scale = _LEAST_GLIDE_SCALE if name == "glide" else _LEAST_ENTHALPY_SCALE
+            scale = values if logarithmic else np.maximum(abs(values), least_scale)
             missed |= abs(guess - values) > NODE_TOLERANCE * scale
         if not (missed & ~kept).any():
             return kept

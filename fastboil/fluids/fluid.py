@@ -21,6 +21,8 @@ BUBBLE, DEW = 0.0, 1.0
 ZEOTROPIC_GLIDE = 1.0  # K
 GLIDE_REDUCED_PRESSURE = 0.1  # where the glide is judged: near the state of an evaporator
 _HEAVIEST = 1.5  # kg/mol: above any working fluid, and below hydrogen's molar mass in g/mol
+_NEAR_CRITICAL = 0.85  # a table that ends above this share of the critical value was meant to reach it
+_USUAL_P_CRIT = 4e6  # Pa, which stands in where a user's table gives none
 _DERIVED = ("T_rise", "dT_dh")
 _SLIPS = {
     "K": (("°C", 1.0, 273.15), ("°F", 5 / 9, 459.67 * 5 / 9)),
@@ -145,7 +147,7 @@ class Fluid:
             hint = f" Is it in {' or '.join(slips)}? Give {unit}, or text such as '{value:g} {slips[0]}'."
         elif critical <= value < math.inf:
             hint = f" That is supercritical: nothing boils or condenses above {critical:.6g} {unit}."
-        elif high < value < critical and high > 0.85 * critical:
+        elif high < value < critical and high > _NEAR_CRITICAL * critical:
             hint = f" The table stops short of the critical point, {critical:.6g} {unit}."
         raise InputError(
             f"{name} = {value:g} {unit} is outside the table of {self.name}, which covers "
@@ -193,7 +195,7 @@ class Fluid:
         if not self.has("glide"):
             return 0.0
         pressure, glide = self.table.columns["p"], self.table.columns["glide"]
-        p = GLIDE_REDUCED_PRESSURE * self.table.facts.get("p_crit", 4e6)
+        p = GLIDE_REDUCED_PRESSURE * self.table.facts.get("p_crit", _USUAL_P_CRIT)
         known = np.isfinite(glide.values)
         T = np.interp(p, pressure.values, pressure.T)
         return float(np.interp(T, glide.T[known], glide.values[known]))

@@ -37,6 +37,8 @@ class GivenProperties(TypedDict, total=False):
 
 PROPERTY_INPUTS = tuple(name for name in GivenProperties.__annotations__ if name != "name")
 _UNNAMED = "given fluid"
+# The attribute of a saturated state that each input gives.
+_ATTRIBUTE_OF = {"p_sat": "p", "T_dew": "T_sat", "T_sat": "T_sat"} | {name: name for name in PROPERTY_INPUTS}
 
 
 def lists_properties(spec: object) -> bool:
@@ -55,7 +57,7 @@ def separate_properties(spec: Any) -> tuple[Any, dict[str, Any]]:
     return {"name": _UNNAMED} | {name: value for name, value in spec.items() if name not in varied}, varied
 
 
-def _varies(value: Any) -> bool:
+def _varies(value: object) -> bool:
     return isinstance(value, list | tuple | range | Mapping) or getattr(value, "ndim", 0) > 0
 
 
@@ -100,15 +102,17 @@ class GivenFluid(Fluid):
 
     def state(self, inputs: Mapping[str, Value]) -> Saturation:
         known = {name: np.float64(self.table.facts[name]) for name in PROPERTY_INPUTS if self.has(name)}
-        renamed = {"p_sat": "p", "T_dew": "T_sat", "T_sat": "T_sat"} | {
-            name: name for name in PROPERTY_INPUTS
+        known |= {
+            attribute: inputs[name]
+            for name, attribute in _ATTRIBUTE_OF.items()
+            if inputs.get(name) is not None
         }
-        known |= {own: inputs[name] for name, own in renamed.items() if inputs.get(name) is not None}
         return _GivenState(self, inputs.get("x"), **known)
 
     def check_inputs(self, numbers: Mapping[str, Value]) -> None:
         for name in PROPERTY_INPUTS:
-            if self.has(name) + (name in numbers) + (name == "p" and "p_sat" in numbers) > 1:
+            ways_given = (self.has(name), name in numbers, name == "p" and "p_sat" in numbers)
+            if ways_given.count(True) > 1:
                 raise InputError(f"The {QUANTITIES[name].long_name} of {self.name} is given twice.")
         if "T_sat" in numbers and "T_dew" in numbers:
             raise InputError("Give T_sat or T_dew, not both.")

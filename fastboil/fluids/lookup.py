@@ -1,6 +1,6 @@
 """`saturation`: a fluid's properties for users, with units, checks and labels."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from fastboil.fluids.library import FluidLike, get_fluid
 from fastboil.memory import free_memory
 from fastboil.quantities import PROPERTIES, QUANTITIES, Quantity
 from fastboil.units.conversion import require_same_index, to_si
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 READABLE = {
     quantity.name: quantity
@@ -93,7 +96,7 @@ def saturation(
     return SaturatedState(table, kept, refused, template)
 
 
-def _broadcast(inputs: dict[str, Any]) -> tuple[dict[str, np.ndarray], Any]:
+def _broadcast(inputs: dict[str, Any]) -> tuple[dict[str, np.ndarray], "xr.DataArray | None"]:
     """Float64 arrays of one shape, and a DataArray with their labels if any input has labels."""
     labelled = {name: value for name, value in inputs.items() if hasattr(value, "dims")}
     template = None
@@ -115,7 +118,13 @@ def _broadcast(inputs: dict[str, Any]) -> tuple[dict[str, np.ndarray], Any]:
 class SaturatedState:
     """What `saturation` returns. Each property is an attribute, computed when it is first read."""
 
-    def __init__(self, fluid: Fluid, inputs: dict[str, Any], refused: np.ndarray, template: Any) -> None:
+    def __init__(
+        self,
+        fluid: Fluid,
+        inputs: dict[str, np.ndarray],
+        refused: np.ndarray,
+        template: "xr.DataArray | None",
+    ) -> None:
         self.fluid, self.source = fluid, fluid.source
         self._state, self._refused, self._template = fluid.at(**inputs), refused, template
 
@@ -138,7 +147,7 @@ class SaturatedState:
             self.__dict__[name] = self._like_inputs(name, found)
         return self.__dict__[name]
 
-    def _like_inputs(self, name: str, values: Any) -> Any:
+    def _like_inputs(self, name: str, values: float | np.ndarray) -> "float | np.ndarray | xr.DataArray":
         values = np.where(self._refused, np.nan, values)
         if self._template is None:
             return values if values.ndim else float(values)
@@ -153,10 +162,13 @@ class SaturatedState:
         return [*READABLE, "fluid", "source"]
 
     def __repr__(self) -> str:
-        lines = [
-            f"Saturated {self.fluid.name}" + (f", shape {self._refused.shape}" * (self._refused.ndim > 0))
-        ]
-        for name in _SHOWN.split() + ["glide", "T"] * self.fluid.has("glide"):
+        title = f"Saturated {self.fluid.name}"
+        if self._refused.ndim:
+            title += f", shape {self._refused.shape}"
+        lines, names = [title], _SHOWN.split()
+        if self.fluid.has("glide"):
+            names += ["glide", "T"]
+        for name in names:
             try:
                 text = _span(getattr(self._state, name)) + READABLE[name].unit_suffix
             except InputError:
@@ -165,7 +177,7 @@ class SaturatedState:
         return "\n".join([*lines, f"Source: {self.source}"])
 
 
-def _span(values: Any) -> str:
+def _span(values: float | np.ndarray) -> str:
     finite = np.asarray(values)[np.isfinite(values)]
     ends = (f"{end:.6g}" for end in (finite.min(), finite.max())) if finite.size else ["nan"]
     return " to ".join(dict.fromkeys(ends))

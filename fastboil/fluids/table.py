@@ -65,7 +65,8 @@ def to_text(table: PropertyTable) -> str:
     x = next((column.x for column in table.columns.values() if column.x is not None), None)
     first = "T" if "rho_l" in table.columns and "p" not in table.columns else "T_sat"  # T: a secondary liquid
     fields = {first: np.repeat(T[:, None], 1 if x is None else len(x), 1)}
-    fields |= {} if x is None else {"x": np.tile(x, (len(T), 1))}
+    if x is not None:
+        fields["x"] = np.tile(x, (len(T), 1))
     fields |= {name: column.values.reshape(len(T), -1) for name, column in table.columns.items()}
     lines = [_TITLE]
     lines += [f"# {key} = {json.dumps(value)}" for key, value in ({"format": FORMAT} | table.facts).items()]

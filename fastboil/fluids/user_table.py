@@ -1,7 +1,7 @@
 """A user's saturation table as a fluid, alone or laid over one that fastboil has."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,9 +24,10 @@ _SUSPECT_RATIO = 3.0  # between a user's values and those that they replace
 _BY_VAPOUR_COMPOSITION = ("rho_v", "cp_v", "h_v", "h_lv")
 _ZEOTROPE_NUMBER = re.compile(r"(?<![a-z])r[- ]?4\d\d[a-z](?![a-z])", re.IGNORECASE)  # ASHRAE's 400 series
 _DENSITY_OF = {"v_l": "rho_l", "v_v": "rho_v"}
+_ABOVE_ZERO = 1e-30
 _VOLUMES = (
-    Quantity("v_l", "m^3/kg", "liquid specific volume", 1e-30),
-    Quantity("v_v", "m^3/kg", "vapour specific volume", 1e-30),
+    Quantity("v_l", "m^3/kg", "liquid specific volume", _ABOVE_ZERO),
+    Quantity("v_v", "m^3/kg", "vapour specific volume", _ABOVE_ZERO),
 )
 _END_TOLERANCE = 0.02  # by which sources may differ on the pressure at the critical or the triple point
 # No other column of a saturation table has the unit of one of these.
@@ -39,7 +40,7 @@ _READ = {
         QUANTITIES["T_sat"],
         *(quantity for quantity in PROPERTIES if quantity.name != "T"),
         QUANTITIES["T_dew"],
-        Quantity("p_dew", "Pa", "dew pressure", 1e-30),
+        Quantity("p_dew", "Pa", "dew pressure", _ABOVE_ZERO),
     )
 }
 _ALIASES = {
@@ -73,7 +74,7 @@ def users_table(
     table: "Table",
     file: Path,
     name: str | None,
-    constants: dict[str, Any],
+    constants: Mapping[str, object],
     parent: Fluid | None,
     namesake: Fluid | None,
 ) -> PropertyTable:
@@ -84,20 +85,20 @@ def users_table(
         table.require("T_sat")
     try:
         facts: dict[str, Any] = _facts(parent, namesake, name, file) | _constants(table, constants)
-        own = _columns(table, parent, facts)
-        if "glide" not in own:
-            _check_missing_dew_point(table.source, own, facts["name"], parent, namesake)
+        users_columns = _columns(table, parent, facts)
+        if "glide" not in users_columns:
+            _check_missing_dew_point(table.source, users_columns, facts["name"], parent, namesake)
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
-    facts["users_columns"] = sorted(own)
+    facts["users_columns"] = sorted(users_columns)
     facts["source"] = f"user's table {file.name}"
     if parent is None:
-        return PropertyTable(facts, own)
-    facts["source"] += f" for {', '.join(own)}; otherwise {parent.table.facts['source']}"
-    facts["users_columns"] = sorted({*own, *parent.table.facts.get("users_columns", [])})
-    _warn_of_slips(table.source, own, parent)
-    _warn_of_unread_properties(table, [*own, *table.dropped, *table.declined], parent)
-    return PropertyTable(facts, _inherited(parent, own) | own)
+        return PropertyTable(facts, users_columns)
+    facts["source"] += f" for {', '.join(users_columns)}; otherwise {parent.table.facts['source']}"
+    facts["users_columns"] = sorted({*users_columns, *parent.table.facts.get("users_columns", [])})
+    _warn_of_slips(table.source, users_columns, parent)
+    _warn_of_unread_properties(table, [*users_columns, *table.dropped, *table.declined], parent)
+    return PropertyTable(facts, _inherited(parent, users_columns) | users_columns)
 
 
 def _facts(parent: Fluid | None, namesake: Fluid | None, name: str | None, file: Path) -> dict[str, Any]:
@@ -107,7 +108,7 @@ def _facts(parent: Fluid | None, namesake: Fluid | None, name: str | None, file:
     return {"name": str(name or file.stem), "hydrocarbon": namesake is not None and namesake.is_hydrocarbon}
 
 
-def _constants(table: "Table", given: dict[str, Any]) -> dict[str, float]:
+def _constants(table: "Table", given: Mapping[str, object]) -> dict[str, float]:
     found = {}
     for name, value in given.items():
         if value is None:
@@ -120,7 +121,7 @@ def _constants(table: "Table", given: dict[str, Any]) -> dict[str, float]:
     return found
 
 
-def _constant(name: str, value: Any) -> float:
+def _constant(name: str, value: object) -> float:
     number = to_si(value, QUANTITIES[name])
     if np.ndim(number):
         raise InputError(f"{name} must be one number, the same on every row.")
@@ -191,7 +192,9 @@ def _covered_pressures(table: "Table", parent: Fluid) -> np.ndarray:
     return ~outside
 
 
-def _ordered_rows(values: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dict[str, Any], np.ndarray]:
+def _ordered_rows(
+    values: dict[str, np.ndarray], lines: np.ndarray
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """By rising temperature, without repeats, and without the critical point that often ends an export."""
     for name in sorted({"T_sat", "p"} & values.keys()):
         if (blank := np.isnan(values[name])).any():
@@ -258,12 +261,12 @@ def _derive(T: np.ndarray, values: dict[str, np.ndarray]) -> None:
 
 
 def _check_missing_dew_point(
-    source: str, own: dict[str, Column], name: str, parent: Fluid | None, namesake: Fluid | None
+    source: str, users_columns: dict[str, Column], name: str, parent: Fluid | None, namesake: Fluid | None
 ) -> None:
     """Without a dew point, a zeotrope's table often lists the first bubble's vapour, not the blend's own."""
     remedy = "Add the dew temperature as a column, and give the vapour's properties at the dew point."
     if parent is not None:
-        if parent.zeotropic and (vapour := [key for key in own if key in _BY_VAPOUR_COMPOSITION]):
+        if parent.zeotropic and (vapour := [key for key in users_columns if key in _BY_VAPOUR_COMPOSITION]):
             warn(
                 f"{source}: {parent.name} is a zeotrope, and the table has no dew point. Its "
                 f"{', '.join(vapour)} will be wrong if the vapour is that in equilibrium at the bubble "
@@ -276,12 +279,12 @@ def _check_missing_dew_point(
         warn(f"{source}: {name} is named as a zeotrope, but has no dew point, and so no glide. {remedy}")
 
 
-def _inherited(parent: Fluid, own: dict[str, Column]) -> dict[str, Column]:
+def _inherited(parent: Fluid, users_columns: dict[str, Column]) -> dict[str, Column]:
     """The base's columns, less those that would contradict the user's. They are then derived."""
     stale = set()
-    if own.keys() & {"h_l", "h_lv", "glide"}:
+    if users_columns.keys() & {"h_l", "h_lv", "glide"}:
         stale |= {"T", "enthalpy"}
-    if own.keys() & {"h_l", "h_lv"}:
+    if users_columns.keys() & {"h_l", "h_lv"}:
         stale |= {"h_v"}
     return {name: column for name, column in parent.table.columns.items() if name not in stale}
 
@@ -312,8 +315,8 @@ def _warn_of_unread_properties(table: "Table", settled: Collection[str], parent:
             )
 
 
-def _warn_of_slips(source: str, own: dict[str, Column], parent: Fluid) -> None:
-    for name, column in own.items():
+def _warn_of_slips(source: str, users_columns: dict[str, Column], parent: Fluid) -> None:
+    for name, column in users_columns.items():
         if is_positive_property(name) and parent.has(name):
             with np.errstate(invalid="ignore"):
                 ratios = column.values / getattr(parent.at(T_sat=column.T), name)
