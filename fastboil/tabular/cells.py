@@ -18,6 +18,8 @@ from fastboil.units.parsing import looks_like_unit
 _BLANKS = {"", "-", "--", "---", "–", "—", "nan", "na", "n/a", "n.a.", "null", "none", "undefined", "<na>"}
 _BLANKS |= {"n.a", "n.d.", "missing"}
 _BLANKS |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"}
+_LONGEST_NUMBER = 100  # characters; a longer cell is text
+_LONGEST_UNIT = 12  # characters; a number with more after it is the start of a sentence
 _GAP = "[ '’]"
 _CELL = re.compile(
     rf"'?(?P<sign>[-+–]?)(?P<digits>[0-9]{{1,3}}(?:{_GAP}[0-9]{{3}})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)"
@@ -46,7 +48,7 @@ class MissingUnit(Exception):
 
 
 def _parse(cell: str) -> re.Match[str] | None:
-    if len(cell) > 100:
+    if len(cell) > _LONGEST_NUMBER:
         return None
     cell = plain_characters(cell)
     if _INCHES.fullmatch(cell):
@@ -54,18 +56,18 @@ def _parse(cell: str) -> re.Match[str] | None:
     return _CELL.fullmatch(cell)
 
 
-def is_blank(cell: Any) -> bool:
+def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and plain_characters(cell).lower() in _BLANKS
 
 
-def is_numeric(cell: Any) -> bool:
+def is_numeric(cell: object) -> bool:
     if isinstance(cell, str):
         found = _parse(cell)
-        return found is not None and len(found["unit"] or "") <= 12
+        return found is not None and len(found["unit"] or "") <= _LONGEST_UNIT
     return isinstance(cell, numbers.Number)
 
 
-def is_measurement(cell: Any) -> bool:
+def is_measurement(cell: object) -> bool:
     """Stricter than `is_numeric`: '8 mm' is one, and '12 March' is not."""
     if isinstance(cell, str):
         found = _parse(cell)
@@ -82,13 +84,13 @@ def _marks(found: re.Match[str]) -> list[str]:
     return marks
 
 
-def is_well_formed(cell: Any) -> bool:
+def is_well_formed(cell: object) -> bool:
     """Stricter still: '1,5,0.2' is several numbers that a wrong separator has left together."""
     found = _parse(cell) if isinstance(cell, str) else None
     return is_measurement(cell) and (found is None or bool(_marks(found)))
 
 
-def decimal_mark(columns: Sequence[Sequence[Any]], delimiter: str | None) -> str | None:
+def decimal_mark(columns: Sequence[Sequence[object]], delimiter: str | None) -> str | None:
     """The mark that settles cells such as 1,234, from the cells that can be read in only one way."""
     texts = [cell for column in columns for cell in column if isinstance(cell, str)]
     if delimiter != ";" and "," not in "".join(texts):
@@ -111,16 +113,16 @@ class Notation:
     molar_mass: float | None = None  # in kg/mol, for units that count moles
 
     @classmethod
-    def of(cls, decimal: str | None, missing: Iterable[Any]) -> "Notation":
+    def of(cls, decimal: str | None, missing: Iterable[object]) -> "Notation":
         codes = [plain_characters(str(code)).strip().lower() for code in missing]
         numeric = [
             code.replace(",", ".") for code in codes if re.fullmatch(r"[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", code)
         ]
         return cls(decimal, frozenset(_BLANKS | set(codes)), (*map(float, numeric), *_OVERLOADS))
 
-    def column(self, cells: Sequence[Any], unit: str | None, quantity: Quantity) -> np.ndarray:
+    def column(self, cells: Sequence[object], unit: str | None, quantity: Quantity) -> np.ndarray:
         """The cells in SI. A cell with a unit of its own does not take the column's."""
-        own: dict[int, float] = {}
+        with_units: dict[int, float] = {}
         bare = self._plain(cells)
         if bare is None:
             bare = np.full(len(cells), np.nan)
@@ -133,7 +135,9 @@ class Notation:
                         p_atmosphere = self.p_atmosphere
                         if isinstance(p_atmosphere, np.ndarray):
                             p_atmosphere = p_atmosphere[index]
-                        own[index] = convert(number, cell_unit, quantity, p_atmosphere, self.molar_mass)
+                        with_units[index] = convert(
+                            number, cell_unit, quantity, p_atmosphere, self.molar_mass
+                        )
                     except InputError as error:
                         why = f"cannot be used. {str(error).rstrip('.')}"
                         is_unit = isinstance(cell, str) and looks_like_unit(cell_unit)
@@ -142,7 +146,7 @@ class Notation:
         if unit is None and not np.isnan(bare).all():
             raise MissingUnit
         values = bare if unit is None else convert(bare, unit, quantity, self.p_atmosphere, self.molar_mass)
-        values[list(own)] = list(own.values())
+        values[list(with_units)] = list(with_units.values())
         return values
 
     def is_missing(self, cell: str) -> bool:
@@ -160,16 +164,16 @@ class Notation:
                 pass
         return None
 
-    def _cell(self, index: int, cell: Any, quantity: Quantity) -> tuple[float, str | None]:
+    def _cell(self, index: int, cell: object, quantity: Quantity) -> tuple[float, str | None]:
         if isinstance(cell, Uncalculated):
             raise CellError(index, "is a formula with no saved result. Open the workbook and save it again")
         if isinstance(cell, Fraction):
             return float(cell), "1"
         if not isinstance(cell, str):
             try:
-                return float(to_si(cell, quantity)), None if isinstance(
-                    cell, numbers.Number
-                ) else quantity.unit
+                # Bare numbers take the column's unit. Anything else, such as a pint quantity, is now in SI.
+                unit = None if isinstance(cell, numbers.Number) else quantity.unit
+                return float(to_si(cell, quantity)), unit
             except (InputError, TypeError):
                 raise CellError(index, "is not a number") from None
         if self.is_missing(cell):
@@ -193,7 +197,7 @@ class Notation:
         return (number if found["sign"] in ("", "+") else -number), found["unit"]
 
     @staticmethod
-    def _advice(cell: Any) -> str:
+    def _advice(cell: object) -> str:
         if isinstance(cell, Fraction):
             return "is formatted as a percentage, which this quantity cannot be"
         return "is not a number. Correct it or, if it marks a missing value, list it in the option missing"

@@ -10,21 +10,29 @@ from fastboil.tabular.cells import is_numeric
 from fastboil.tabular.layout import Layout
 from fastboil.tabular.table import describe_lines
 
+_MOST_REASONS = 20  # in one message
+_FEW = 2  # so few rows, columns or numbers may agree by chance, and prove nothing
+_NEAR_THE_MEAN = 0.05  # in standard deviations
+
 
 def by_reason(skipped: Mapping[int, str]) -> list[str]:
     lines = defaultdict(list)
     for line, reason in skipped.items():
         lines[reason].append(line)
     listed = [f"{describe_lines(numbers)}: {reason}" for reason, numbers in lines.items()]
-    return listed[:20] + [f"{len(listed) - 20:,} more notes"] * (len(listed) > 20)
+    if len(listed) > _MOST_REASONS:
+        return [*listed[:_MOST_REASONS], f"{len(listed) - _MOST_REASONS:,} more notes"]
+    return listed
 
 
 def ends_in_its_mean(columns: list[np.ndarray]) -> bool:
     """Whether the last row is the mean of the others, to within rounding, in each column that varies."""
-    complete = [column for column in columns if column.size > 3 and np.isfinite(column).all()]
+    complete = [column for column in columns if column[:-1].size > _FEW and np.isfinite(column).all()]
     with np.errstate(all="ignore"):
         varying = [column for column in complete if np.ptp(column[:-1]) > 0]
-        return len(varying) > 2 and all(abs(c[-1] - c[:-1].mean()) < 0.05 * c[:-1].std() for c in varying)
+        return len(varying) > _FEW and all(
+            abs(column[-1] - column[:-1].mean()) < _NEAR_THE_MEAN * column[:-1].std() for column in varying
+        )
 
 
 def warn_of_doubts(
@@ -34,7 +42,7 @@ def warn_of_doubts(
     doubtful = {
         line: why for line, why in skipped.items() if why.startswith(("a note", "a summary", "a row"))
     }
-    above = [row.line for row in layout.above if sum(map(is_numeric, row.cells)) > 2]
+    above = [row.line for row in layout.above if sum(map(is_numeric, row.cells)) > _FEW]
     messages = [
         f"skipped {reason}" for reason in by_reason(doubtful | dict.fromkeys(above, "above the header"))
     ]

@@ -5,7 +5,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 from fastboil.errors import InputError
 from fastboil.tabular.cells import is_blank, is_measurement, is_numeric
@@ -42,6 +42,14 @@ class _Header:
     recognised: int
 
 
+class _HeaderMerit(NamedTuple):
+    """Candidates for the header are compared by these, in this order."""
+
+    is_plausible: bool
+    recognised: int  # the number of known names
+    cells_on_one_row: int  # zero for a header of several rows
+
+
 def _joined(rows: list[Row]) -> list[str]:
     columns = itertools.zip_longest(*(row.cells for row in rows), fillvalue="")
     return [" ".join(" ".join(map(str, cells)).split()) for cells in columns]
@@ -51,7 +59,7 @@ def _best_header(structure: Structure, recognise: Recognise) -> _Header:
     """The rows that head the data. Names settle only how many are stacked, and which table is meant."""
     rows = structure.rows
     plain = [row for row in structure.header if not is_unit_row(row)] or structure.header
-    best, best_merit = _Header(structure, plain[-1:], 0), (bool(plain), 0, 0)
+    best, best_merit = _Header(structure, plain[-1:], 0), _HeaderMerit(bool(plain), 0, 0)
     for height, start in itertools.product((1, 2, 3), range(len(rows))):
         stack = rows[start : start + height]
         if len(stack) == height and all(map(structure.is_wordy, range(start, start + height))):
@@ -59,10 +67,10 @@ def _best_header(structure: Structure, recognise: Recognise) -> _Header:
             names = [set(recognise(header)) for header in headers]
             recognised = min(len(set().union(*names)), sum(map(bool, names)))
             # One known name on a short line, as in 'fluid,R32', is more likely a setting than a header.
-            merit = (
-                recognised > 1 or 2 * len(headers) > structure.width,
-                recognised,
-                len(headers) * (height == 1),
+            merit = _HeaderMerit(
+                is_plausible=recognised > 1 or 2 * len(headers) > structure.width,
+                recognised=recognised,
+                cells_on_one_row=len(headers) if height == 1 else 0,
             )
             if recognised and merit > best_merit and not any(map(is_unit_row, stack[1:])):
                 best, best_merit = _Header(structure, stack, recognised), merit
@@ -159,7 +167,7 @@ def with_units(headers: list[str], rows: list[Row]) -> Layout:
     return Layout(headers, units + [""] * (len(headers) - len(units)), rows[len(unit_rows) :], unit_rows)
 
 
-def _text_of(cells: list[Any]) -> list[str]:
+def _text_of(cells: Iterable[object]) -> list[str]:
     return [" ".join(str(cell).split()) for cell in cells if cell != ""]
 
 

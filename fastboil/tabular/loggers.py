@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from fastboil.errors import InputError
 from fastboil.tabular.headers import split_brackets
@@ -29,8 +28,8 @@ def _setting(row: Row) -> Row:
     return row._replace(is_setting=True)
 
 
-def _with_units(header: Row, units: list[Any]) -> Row:
-    def labelled(name: Any, unit: Any) -> Any:
+def _with_units(header: Row, units: list[object]) -> Row:
+    def labelled(name: object, unit: object) -> object:
         brackets = split_brackets(str(name))[1]
         has_unit = brackets is not None and looks_like_unit(brackets) and not brackets.isdecimal()  # T(1)
         return f"{name} [{unit}]" if name and unit and not has_unit else name
@@ -52,7 +51,7 @@ def _campbell(rows: Iterator[Row]) -> Iterator[Row]:
 def _labview(rows: Iterator[Row]) -> Iterator[Row]:
     """A file header, and then segments. Each has its own header, or shares that of the first."""
     closing: str | None = "***End_of_Header***"
-    units: list[Any] = []
+    units: list[object] = []
     first: Row | None = None
     for row in rows:
         tag = row.cells[0]

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -35,6 +35,8 @@ from fastboil.wording import counted, plural
 if TYPE_CHECKING:
     import pandas as pd
 
+
+_SURELY_NO_FRACTION = 2  # a measured quality may lie a little above 1
 
 Needs = Callable[[set[str]], Iterable[str]]  # the names that have a column -> a sentence for each lack
 
@@ -83,7 +85,8 @@ def read_table(
     fastboil's name and no unit is in SI, like every other number given in Python.
     """
     quantities, spare = list(quantities), list(spare)
-    spare += [P_ATMOSPHERE] * any(map(is_absolute_pressure, [*quantities, *spare]))
+    if any(map(is_absolute_pressure, [*quantities, *spare])):
+        spare.append(P_ATMOSPHERE)
     vocabulary = Vocabulary([*quantities, *spare], text, aliases or {})
     columns, units = _mapping("columns", columns, vocabulary), _mapping("units", units, vocabulary)
     if decimal not in (None, ".", ","):
@@ -98,8 +101,9 @@ def read_table(
 
     def recognise(header: str) -> list[str]:
         mapped = [name for name, wanted in columns.items() if is_called(header, str(wanted or ""))]
-        mapped *= not is_numeric(header)  # a column's number is no header
-        return mapped or [claim.name for claim in vocabulary.claims(header)]
+        if mapped and not is_numeric(header):  # a column's number is no header
+            return mapped
+        return [claim.name for claim in vocabulary.claims(header)]
 
     try:
         if raw is None:
@@ -136,7 +140,7 @@ class _Reading:
         layout: Layout,
         vocabulary: Vocabulary,
         matching: Matching,
-        missing: list[Any],
+        missing: Sequence[object],
         decimal: str | None,
     ) -> None:
         self.layout, self.quantities, self.matching = layout, vocabulary.quantities, matching
@@ -164,7 +168,7 @@ class _Reading:
             if match.position not in positions.values()
         }
 
-    def _cells(self, position: int) -> list[Any]:
+    def _cells(self, position: int) -> list[object]:
         return [row.cells[position] for row in self.rows]
 
     def _header(self, position: int) -> str:
@@ -253,14 +257,14 @@ class _Reading:
         layout, rows, splitting = self.layout, self.rows, self.layout.splitting
         values = {name: self.values[name] for name in self.headers}
         numeric = [column for name, column in values.items() if name in self.quantities]
-        ends_in_mean = rows[-1].line not in self.summaries and ends_in_its_mean(numeric)
+        summaries = list(self.summaries)
+        if rows[-1].line not in summaries and ends_in_its_mean(numeric):
+            summaries.append(rows[-1].line)
+        hidden = [row.line for row in rows if row.line in self.formatting.hidden]
         doubts = {
             "too few cells on {}, so the last columns there are blank": self.short,
-            "read {} as data, though hidden in the sheet": [
-                r.line for r in rows if r.line in self.formatting.hidden
-            ],
-            "read {} as data, though it may be a summary of other rows (if so, remove it)": self.summaries
-            + [rows[-1].line] * ends_in_mean,
+            "read {} as data, though hidden in the sheet": hidden,
+            "read {} as data, though it may be a summary of other rows (if so, remove it)": summaries,
         }
         warn_of_doubts(label, layout, self.skipped, doubts)
         texts = (text for name, column in values.items() if name not in self.quantities for text in column)
@@ -274,7 +278,8 @@ class _Reading:
         form = f" ({splitting.description}{commas})" if splitting else ""
         report = [f"Read {counted(len(rows), 'row')} from {label}{form}."]
         report += [f"  {name} from {header!r}, {self.how[name]}" for name, header in self.headers.items()]
-        report += [f"  Ignored: {', '.join(unused)}" for unused in [self._unused()] if unused]
+        if unused := self._unused():
+            report.append(f"  Ignored: {', '.join(unused)}")
         report += [f"  Skipped {reason}" for reason in by_reason(skipped)]
         values.pop(P_ATMOSPHERE.name, None)  # it has done its work
         headers = {name: self.headers[name] for name in values}
@@ -299,11 +304,12 @@ def _unit(match: Match, quantity: Quantity, is_si: bool) -> str | None:
 def _how(unit: str | None, quantity: Quantity, values: np.ndarray) -> str:
     blanks = int(np.isnan(values).sum())
     stated = "a pure number" if unit in ("1", "-", "") else f"unit {unit or 'given in each cell'}"
-    stated += ", plus the atmospheric pressure" * is_gauge(unit or "")
+    if is_gauge(unit or ""):
+        stated += ", plus the atmospheric pressure"
     return stated + (f", {blanks:,} blank" if blanks else "")
 
 
-def _text_column(cells: list[Any], notation: Notation) -> np.ndarray:
+def _text_column(cells: Sequence[object], notation: Notation) -> np.ndarray:
     for index, cell in enumerate(cells):
         if isinstance(cell, Uncalculated):
             raise CellError(index, "is a formula with no saved result. Open the workbook and save it again")
@@ -315,7 +321,7 @@ def _text_column(cells: list[Any], notation: Notation) -> np.ndarray:
 def _check_fraction(values: np.ndarray, match: Match, quantity: Quantity, header: str) -> None:
     """Percentages read as fractions would leave those below 1 % as believable wrong numbers."""
     is_bare_fraction = match.unit is None and quantity.unit == "1" and quantity.high == 1
-    if is_bare_fraction and 2 * np.sum(values > 2) > np.isfinite(values).sum():
+    if is_bare_fraction and 2 * np.sum(values > _SURELY_NO_FRACTION) > np.isfinite(values).sum():
         raise InputError(f"most values are above 1. If they are in percent, write '{header} [%]'.")
 
 
@@ -351,7 +357,9 @@ def _missing_units(headers: dict[str, str], quantities: Mapping[str, Quantity]) 
     name, header = next(iter(headers.items()))
     unit = quantities[name].unit
     label = re.sub(r"\s*[(\[][-–— ]*[)\]]$", "", header)  # without brackets that hold no unit
-    inches = " A final 'in' may mean inner or inches." * any(h.endswith("in") for h in headers.values())
+    inches = ""
+    if any(header.endswith("in") for header in headers.values()):
+        inches = " A final 'in' may mean inner or inches."
     return [
         f"No unit is given for the {plural(len(headers), 'column')} {', '.join(map(repr, headers.values()))}."
         f"{inches} Write each in its header, as in '{label} [{unit}]', or on a row below the header, "

@@ -244,7 +244,7 @@ def frame_rows(frame: Any) -> tuple[list[str], list[Row]]:
     return headers, list(itertools.starmap(Row, enumerate(rows, 1)))
 
 
-def _frame_header(label: Any, unit: Any) -> str:
+def _frame_header(label: object, unit: object) -> str:
     parts = [str(part).strip() for part in (label if isinstance(label, tuple) else (label,))]
     header = " ".join(part for part in parts if not part.startswith("Unnamed:")).strip()
     return f"{header} [{unit}]" if unit not in (None, "", "1") and not header.endswith(("]", ")")) else header

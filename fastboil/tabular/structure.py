@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from fastboil.errors import InputError
 from fastboil.tabular.cells import is_well_formed
@@ -12,6 +13,7 @@ from fastboil.tabular.rows import Row, Splitting, bounded
 
 SEARCHED_ROWS = 200
 _SEARCHED_CELLS = 10_000  # so that a wide file that is no table is refused quickly
+_MOSTLY = 0.8  # the share of a single column's cells that must be numbers
 _HEADER_HEIGHT = 4  # three rows of names and one of units
 
 
@@ -21,6 +23,14 @@ def filled(row: Row) -> int:
 
 def _last_filled(row: Row) -> int:
     return max(index for index, cell in enumerate(row.cells, 1) if cell != "")
+
+
+class SeparatorMerit(NamedTuple):
+    """Ways to split a file are compared by these, in this order."""
+
+    agreement: int  # of the header with the data: 2 over several columns, 1 over one, and 0 if there is none
+    is_mark: bool  # a mark comes before spaces, which also stand inside names and labels
+    numbers: int  # how many the rows of data hold
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,8 @@ class Structure:
         rows, cells = [], 0
         try:
             for row in with_settings_marked(bounded(itertools.islice(splitting.rows(), 10 * SEARCHED_ROWS))):
-                rows += [row] * (not row.is_setting)
+                if not row.is_setting:
+                    rows.append(row)
                 cells += filled(row)
                 if len(rows) == SEARCHED_ROWS or cells > _SEARCHED_CELLS:
                     break
@@ -96,16 +107,17 @@ class Structure:
         return [self.rows[index] for index in above if self.is_wordy(index) and spans(self.rows[index])]
 
     @property
-    def merit(self) -> tuple[int, bool, int]:
+    def merit(self) -> SeparatorMerit:
         """A separator is right if it cuts the header and the data alike, and leaves whole numbers."""
         numbers = sum(self.numbers[index] for index in self.body)
         if self.splitting.delimiter == " " and self.body:
             marked = sum(str(self.rows[index].cells[0]).endswith((",", ";")) for index in self.body)
             if 2 * marked > len(self.body):  # the spaces only follow the true separator
-                return 0, False, 0
+                return SeparatorMerit(0, False, 0)
         if (self.width or max(map(filled, self.rows), default=0)) > 1:
-            agreement = 2 * bool(self.header)
-        else:  # any separator that is absent leaves one column, which counts only if it is of numbers
-            agreement = bool(self.header and numbers and numbers >= 0.8 * (len(self.rows) - self.body[0]))
-        # A mark comes before spaces, which also stand inside names and labels.
-        return agreement, bool(agreement) and self.splitting.delimiter != " ", numbers
+            agreement = 2 if self.header else 0
+        elif self.header and numbers and numbers >= _MOSTLY * (len(self.rows) - self.body[0]):
+            agreement = 1  # any separator that is absent leaves one column, which counts only if of numbers
+        else:
+            agreement = 0
+        return SeparatorMerit(agreement, agreement > 0 and self.splitting.delimiter != " ", numbers)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ class Table:
     ignored: tuple[str, ...]  # the headers of the other columns
     skipped: dict[int, str]  # why each line that is neither data, header nor empty was left out
     report: str  # all of the above, for the user
-    _unread: dict[str, list[Any]] = field(default_factory=dict, repr=False)
+    _unread: dict[str, list[object]] = field(default_factory=dict, repr=False)
     dropped: dict[str, str] = field(default_factory=dict)  # by name: why its column cannot be read
     ignored_units: dict[str, str] = field(default_factory=dict)  # by header; blank where there is none
     declined: tuple[str, ...] = ()  # the names that the user has said to leave unread
@@ -73,7 +72,7 @@ def how_to_name(headers: Iterable[str], unused: list[str]) -> str:
     )
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else unescape_text(str(cell))
 
 

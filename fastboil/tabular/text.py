@@ -15,6 +15,10 @@ MEGABYTE = 1_000_000
 TOML_LIMIT = 1 * MEGABYTE
 KEY_PARTS_LIMIT = 32  # tomllib takes time and memory as the square of the parts of a dotted key
 
+_LONGEST_PATH_LINE = 1000  # characters; longer lines are not searched for a path, to bound the time
+_SAMPLED_BYTES = 4000  # in which zeros show that a file is UTF-16
+_BACKSLASH_HINT = "A backslash in double quotes starts an escape. Write paths with / or in single quotes."
+
 _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,7 +30,7 @@ _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?m)(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}\.[ \t]*+){{{KEY_PARTS_LIMIT}}}")
 _TOML_HINTS = (
     (r"[“”‘’„]", "It has curly quotes, as a word processor types them. Use straight ones."),
-    (r'"[^"]*\\', "A backslash in double quotes starts an escape. Write paths with / or in single quotes."),
+    (r'"[^"]*\\', _BACKSLASH_HINT),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write numbers with a decimal point, not a comma."),
     (r"=\s*[-+]?(\.\d|\d+\.(\s|$))", "A decimal point needs a digit on each side, as in 0.5 or 5.0."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
@@ -59,7 +63,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 
 def _unmarked_encoding(raw: bytes) -> str:
-    start = raw[:4000]
+    start = raw[:_SAMPLED_BYTES]
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
@@ -116,7 +120,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         raise InputError(f"{path} has a key with more than the limit of {KEY_PARTS_LIMIT} dotted parts.")
     lines = (line.partition("#")[0].strip() for line in text.split("\n"))
     doubt = doubt_of_letters(lines, guessed_page(encoding, None))
-    doubt += " If that is wrong, save the file as UTF-8." * bool(doubt)
+    if doubt:
+        doubt += " If that is wrong, save the file as UTF-8."
     try:
         document = tomllib.loads(text)
     except RecursionError:
@@ -129,8 +134,10 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         warn(f"{path}: {doubt}")
     for number, line in enumerate(text.split("\n"), 1):
         # "data\new.csv" is valid TOML, with a line break where the user meant a folder.
-        if len(line) < 1000 and re.match(r'[^#\']*"[^"\\ ]*\\[btnfr][^"]*\.[A-Za-z]\w{1,3}"', line):
-            raise InputError(f"{path}, line {number}: {line.strip()[:120]}\n{_TOML_HINTS[1][1]}")
+        if len(line) < _LONGEST_PATH_LINE and re.match(
+            r'[^#\']*"[^"\\ ]*\\[btnfr][^"]*\.[A-Za-z]\w{1,3}"', line
+        ):
+            raise InputError(f"{path}, line {number}: {line.strip()[:120]}\n{_BACKSLASH_HINT}")
     return document
 
 

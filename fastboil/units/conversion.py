@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from fastboil.errors import InputError
 from fastboil.quantities import Quantity
 from fastboil.units.characters import on_one_line, plain_characters
 from fastboil.units.parsing import GaugePressure, PerMole, Scale, UnitError, is_gauge, scale_to
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 MOST_ITEMS = 20_000_000  # of a range or an iterator, which cost nothing until they are made into an array
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -37,7 +40,7 @@ def convert(
     numbers: Any,
     unit_text: str,
     quantity: Quantity,
-    p_atmosphere: Any = None,
+    p_atmosphere: float | np.ndarray | None = None,
     molar_mass: float | None = None,
 ) -> Any:
     """`numbers` (a float or an array) in the unit `unit_text`, as numbers in the SI unit of `quantity`.
@@ -75,7 +78,7 @@ def is_absolute_pressure(quantity: Quantity) -> bool:
     return quantity.unit == "Pa" and quantity.low > 0 and not quantity.is_difference
 
 
-def atmospheric_pressure(given: Any) -> float:
+def atmospheric_pressure(given: object) -> float:
     """The option `p_atmosphere` in Pa, checked."""
     pressure = to_si(given, P_ATMOSPHERE)
     if type(pressure) is not float:
@@ -84,7 +87,7 @@ def atmospheric_pressure(given: Any) -> float:
     return pressure
 
 
-def require_same_index(arguments: Mapping[str, Any]) -> None:
+def require_same_index(arguments: Mapping[str, object]) -> None:
     """Refuse pandas Series whose rows differ: they would be paired by position.
 
     The arrays that `to_si` made of Series count too, such as the fields of a tube.
@@ -159,7 +162,7 @@ def _label(quantity: Quantity) -> str:
     return f"{quantity.name} ({quantity.long_name})"
 
 
-def _require_few(items: Sequence[Any], quantity: Quantity) -> Sequence[Any]:
+def _require_few(items: Sequence[object], quantity: Quantity) -> Sequence[object]:
     if items[MOST_ITEMS : MOST_ITEMS + 1]:
         raise InputError(
             f"{_label(quantity)} has more than {MOST_ITEMS:,} values, the limit for a range or an iterator."
@@ -167,18 +170,18 @@ def _require_few(items: Sequence[Any], quantity: Quantity) -> Sequence[Any]:
     return items
 
 
-def _not_a_number(value: Any, quantity: Quantity) -> InputError:
+def _not_a_number(value: object, quantity: Quantity) -> InputError:
     unit = "" if quantity.unit == "1" else f" in {quantity.unit}, or text with a unit"
     return InputError(f"{_label(quantity)} must be a number{unit}, not {reprlib.repr(value)}.")
 
 
-def _is_instance(value: Any, module: str, *classes: str) -> bool:
+def _is_instance(value: object, module: str, *classes: str) -> bool:
     """A library that nobody has imported cannot have made the value."""
     library = sys.modules.get(module)
     return any(isinstance(value, getattr(library, name, ())) for name in classes)
 
 
-def _is_pint(value: Any) -> bool:
+def _is_pint(value: object) -> bool:
     return "pint" in sys.modules and hasattr(value, "m_as") and hasattr(value, "dimensionality")
 
 
@@ -228,7 +231,7 @@ def _from_pint(value: Any, quantity: Quantity) -> Any:
         raise wrong from None
 
 
-def _from_data_array(array: Any, quantity: Quantity) -> Any:
+def _from_data_array(array: "xr.DataArray", quantity: Quantity) -> "xr.DataArray":
     if _is_pint(array.data):
         data = _from_pint(array.data, quantity)
     elif array.dtype.kind not in "fiu":
@@ -251,7 +254,7 @@ def _from_pandas(column: Any, quantity: Quantity) -> np.ndarray:
     return _from_items([np.nan if gap else item for item, gap in zip(column, blank, strict=True)], quantity)
 
 
-def _from_items(items: Sequence[Any], quantity: Quantity) -> np.ndarray:
+def _from_items(items: Sequence[object], quantity: Quantity) -> np.ndarray:
     if set(map(type, items)) <= {float, np.float64}:
         return np.array(items, dtype=float)
     try:

@@ -7,6 +7,7 @@ from fastboil.errors import InputError, suggest
 
 UnitSystem = Literal["metric", "us", "si"]
 UNIT_SYSTEMS: tuple[UnitSystem, ...] = get_args(UnitSystem)
+_EXPONENT_FROM = 1e9  # smaller numbers are written out in full
 _Values = TypeVar("_Values")
 
 # Exact by definition. The Btu is that of the International Table.
@@ -91,5 +92,5 @@ def display_text(name: str, value: float, si_unit: str, units: UnitSystem = "met
     unit = display_unit(name, si_unit, units)
     shown = unit.from_si(float(value))
     shown = round(shown, 9) + 0.0 if unit.zero else shown  # or 0 °F could come out as 5e-14
-    number = f"{shown:.0f}" if 10**digits - 0.5 <= abs(shown) < 1e9 else f"{shown:.{digits}g}"
+    number = f"{shown:.0f}" if 10**digits - 0.5 <= abs(shown) < _EXPONENT_FROM else f"{shown:.{digits}g}"
     return f"{number}{'' if unit.text in ('', '°') else ' '}{unit.text}"
