@@ -112,7 +112,7 @@ def evaluate(
 
 
 def model_and_numbers(
-    method: MethodLike, fluid: FluidLike, tube: Tube, inputs: Any
+    method: object, fluid: FluidLike, tube: Tube, inputs: Any
 ) -> tuple[PointModel, dict[str, Any]]:
     """The model that the arguments of `evaluate` ask for, and its inputs in SI. It consumes `inputs`."""
     chosen = one_method(method, " Or use sweep for them all.")
