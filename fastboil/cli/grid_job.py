@@ -65,7 +65,8 @@ def carry_out(
     needs_picture = outputs.picture is not None and not outputs.check_picture(request)
 
     print(printable(heading), flush=True)
-    result, summary, progress = ds, None, bool(ds.chunks) and not args.no_progress
+    result, summary = ds, None
+    progress = bool(ds.chunks) and not args.no_progress
     chunk_size = max(math.prod(usual_chunk(each.variable).values()) for each in ds.values())
     with on_cluster(args, chunk_size):
         started = time.perf_counter()
@@ -87,18 +88,26 @@ def carry_out(
     outputs.write_picture(lambda: figure, request)
 
 
+def _sizes_without_methods(ds: "xr.Dataset | xr.DataArray") -> dict[str, int]:
+    return {str(dim): size for dim, size in ds.sizes.items() if not str(dim).endswith("_method")}
+
+
 def grid_points(ds: "xr.Dataset | xr.DataArray") -> int:
-    return math.prod(size for dim, size in ds.sizes.items() if not str(dim).endswith("_method"))
+    return math.prod(_sizes_without_methods(ds).values())
 
 
 def grid_in_words(ds: "xr.Dataset | xr.DataArray", thing: str) -> str:
     """As in "24 points (2 G x 12 x), by 3 methods."."""
-    axes = {dim: size for dim, size in ds.sizes.items() if not str(dim).endswith("_method")}
-    methods, points = sum(ds.sizes.values()) - sum(axes.values()), grid_points(ds)
-    methods -= thing == "design" and ds.sizes.get("dpdz_method") == 1  # a rating always has one
-    shape = f" ({' x '.join(f'{size:,} {dim}' for dim, size in axes.items())})" if axes else ""
-    mean = ", each a mean over x" * ("x_min" in ds.attrs)
-    return f"{counted(points, thing)}{shape}{mean}, by {counted(methods, 'method')}."
+    axes = _sizes_without_methods(ds)
+    methods = sum(size for dim, size in ds.sizes.items() if dim not in axes)
+    if thing == "design" and ds.sizes.get("dpdz_method") == 1:
+        methods -= 1  # a rating always has a friction method, so a single one is not counted
+    words = counted(grid_points(ds), thing)
+    if axes:
+        words += f" ({' x '.join(f'{size:,} {dim}' for dim, size in axes.items())})"
+    if "x_min" in ds.attrs:
+        words += ", each a mean over x"
+    return f"{words}, by {counted(methods, 'method')}."
 
 
 def _refuse_early(outputs: Outputs, ds: "xr.Dataset", slow: bool) -> None:
@@ -115,7 +124,7 @@ def _refuse_early(outputs: Outputs, ds: "xr.Dataset", slow: bool) -> None:
     check_output(path, overwrite=may_be_ours)
 
 
-def _ranking_progress(shown: bool) -> AbstractContextManager[Any]:
+def _ranking_progress(shown: bool) -> AbstractContextManager[object]:
     from tqdm.dask import TqdmCallback
 
     return TqdmCallback(desc="ranking", unit="task", leave=False) if shown else nullcontext()
@@ -135,9 +144,8 @@ def _ranks(best: "xr.Dataset", units: UnitSystem) -> str:
     shown = table[[name for name in names if name in table]].head(_MOST_ROWS).reset_index()
     for name in list(shown):
         if (unit := display_unit(name, best[name].attrs.get("units", "1"), units)).text:
-            shown = shown.assign(**{name: unit.from_si(shown[name])}).rename(
-                columns={name: f"{name} [{unit.text}]"}
-            )
+            shown[name] = unit.from_si(shown[name])
+            shown = shown.rename(columns={name: f"{name} [{unit.text}]"})
     return shown.set_index(list(shown)[: table.index.nlevels]).to_string(float_format="{:.5g}".format) + more
 
 
@@ -147,6 +155,6 @@ def _written(summary: "Summary", seconds: float) -> str:
     if summary.up_to_date:
         return f"{summary.path} is up to date."
     files = [summary.path] if summary.path.is_file() else filter(Path.is_file, summary.path.rglob("*"))
-    resumed = f", resuming after {summary.reused:,} of {summary.chunks:,} chunks" * bool(summary.reused)
+    resumed = f", resuming after {summary.reused:,} of {summary.chunks:,} chunks" if summary.reused else ""
     size = in_units(sum(file.stat().st_size for file in files))
     return f"Wrote {summary.path} ({size}) in {seconds:.1f} s{resumed}."

@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -42,7 +43,7 @@ def load_rating_spec(path: PathLike) -> "Spec":
     return load_spec(path, keys=(*RATING_KEYS, "chunks"), sections=sections, required=("methods", "tube"))
 
 
-def rating_inputs(spec: "Spec", stand_ins: Any = None) -> dict[str, Any]:
+def rating_inputs(spec: "Spec", stand_ins: Mapping[str, object] | None = None) -> dict[str, Any]:
     """The keyword arguments of a rating, in the file's order, from a spec that allows `RATING_KEYS`."""
     found = spec.inputs(stand_ins)
     for key in filter(spec.__contains__, RATING_KEYS):

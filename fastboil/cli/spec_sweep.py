@@ -16,6 +16,7 @@ from fastboil.jobs.specs import Section
 from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
 from fastboil.rating.terms import INPUTS, RESULTS, input_quantity
 from fastboil.sweeps.sweep import sweep
+from fastboil.tubes import Tube
 
 SECTIONS = {
     "sample": ("n", "ranges", "method", "seed"),
@@ -42,7 +43,9 @@ def lazy_sweep(spec: Spec) -> xr.Dataset:
         return sweep(spec.methods, chunks=spec.chunks, **inputs)
 
 
-def with_cases(spec: Spec, read: Callable[[Any], dict[str, Any]], rating: bool = False) -> dict[str, Any]:
+def with_cases(
+    spec: Spec, read: Callable[[dict[str, xr.DataArray]], dict[str, Any]], rating: bool = False
+) -> dict[str, Any]:
     """The arguments that `read` finds in the spec, with the columns of its [sample] or [cases]."""
     columns = _columns(spec, rating)
     inputs = read(columns)
@@ -79,15 +82,15 @@ def _columns(spec: Spec, rating: bool) -> dict[str, xr.DataArray]:
     return {}
 
 
-def _with_fields(spec: Spec, tube: Any, fields: dict[str, xr.DataArray]) -> Any:
+def _with_fields(spec: Spec, tube: Tube | list[Tube], fields: dict[str, xr.DataArray]) -> Tube | list[Tube]:
     """Columns replace the fields of every tube that has them."""
     tubes = tube if isinstance(tube, list) else [tube]
     if stray := [name for name in fields if not any(name in vars(each) for each in tubes)]:
         raise spec.error(f"The cases vary {stray[0]}, which is not a field of the tube.")
-    changed = [
-        replace(each, **own) if (own := {n: v for n, v in fields.items() if n in vars(each)}) else each
-        for each in tubes
-    ]
+    changed = []
+    for each in tubes:
+        columns: dict[str, Any] = {name: column for name, column in fields.items() if name in vars(each)}
+        changed.append(replace(each, **columns) if columns else each)
     return changed if isinstance(tube, list) else changed[0]
 
 

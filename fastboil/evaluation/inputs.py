@@ -68,7 +68,7 @@ def inputs_of(method: Method, options: Options) -> set[str]:
     return {*_OF_ANY_METHOD, *method.constants, *(options.q_from.constants if options.q_from else ())}
 
 
-def require_tube(tube: Any) -> Tube:
+def require_tube(tube: object) -> Tube:
     if not isinstance(tube, Tube):
         hint = ""
         if isinstance(tube, str):
@@ -81,11 +81,6 @@ def require_tube(tube: Any) -> Tube:
             hint = " For several, use sweep."
         raise InputError(f"tube must be one geometry, such as Plain(D=8e-3); got {tube!r}.{hint}")
     return tube
-
-
-def require_some_state(fluid: Fluid, numbers: Mapping[str, Any]) -> None:
-    """Raise unless the inputs give one state of the fluid, which is inside its table at some point."""
-    fluid.check_inputs(numbers)
 
 
 def require_own_properties(fluid: Fluid, names: Iterable[str]) -> None:

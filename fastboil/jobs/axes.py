@@ -20,6 +20,7 @@ from fastboil.quantities import Quantity
 from fastboil.tubes import Tube
 
 _MOST_AXES = 24
+_LARGEST_WHOLE = 1e9  # that a coordinate of integers holds in every format
 MOST_LISTED = 2000  # different fluids or tubes; each is traced or checked by itself
 
 
@@ -42,9 +43,9 @@ class _Category:
 
 def make_axes(
     numbers: Mapping[str, Any],
-    fluid: Any,
-    tube: Any,
-    orientation: Any = None,
+    fluid: object,
+    tube: object,
+    orientation: object = None,
     *,
     quantities: Mapping[str, Quantity] | None = None,
     reserved: Iterable[str] = (),
@@ -72,7 +73,7 @@ def make_axes(
     coords = {name: _label_variable(name, category) for name, category in categories.items()}
     columns = {name: _column(name, value) for name, value in (fields | dict(numbers)).items()}
     for name, (dims, values) in (_fixed_fields(categories["tube"], fields) | columns).items():
-        whole = name == "n_fins" and bool(np.all((np.abs(values) < 1e9) & (values == np.round(values))))
+        whole = name == "n_fins" and _are_whole(values)
         coords[name] = xr.Variable(dims, values.astype(np.int64) if whole else values, attributes(name))
     if any("D" not in each.numbers and "D_outer" in each.numbers for each in tubes):
         root = coords["D_outer"] - 2 * coords["wall_thickness"]
@@ -80,7 +81,7 @@ def make_axes(
         coords["D"] = xr.Variable(root.dims, root.values, attributes("D"))
     sizes = _sizes(coords, set(reserved))
     given = {"fluid": fluid, "tube": tube, "orientation": orientation, **fields, **numbers}
-    _keep_own_coordinates(coords, given, set(reserved))
+    _keep_given_coordinates(coords, given, set(reserved))
 
     order = tuple(sizes)
     spread = {name: _spread(dims, values, order) for name, (dims, values) in columns.items()}
@@ -155,26 +156,32 @@ def _category(
         dim, specs = name, list(islice(listed, MOST_LISTED + 1))
         codes = np.arange(len(specs))
     if len(specs) > MOST_LISTED:
-        hint = " Give arrays as the fields of one tube, or use sample." * (name == "tube")
+        hint = " Give arrays as the fields of one tube, or use sample." if name == "tube" else ""
         raise InputError(f"{name} lists more than {MOST_LISTED:,} different items, which is the limit.{hint}")
     if not specs:
         raise InputError(f"{name} is empty. Give at least one.")
     items, labels = (list(side) for side in zip(*map(read, specs), strict=True))
     if isinstance(given, Mapping):
         labels = [str(label) for label in given]
+    return _Category(items, _told_apart(name, items, labels, is_axis=dim == name), dim, codes)
+
+
+def _told_apart(name: str, items: list[Any], labels: list[str], is_axis: bool) -> list[str]:
+    """The labels, with a number on each further item of the same label. An axis takes an item only once."""
+    labels = list(labels)
     namesakes: dict[str, list[Any]] = {}
     for position, (item, label) in enumerate(zip(items, labels, strict=True)):
         earlier = namesakes.setdefault(label, [])
         if item not in earlier:
             earlier.append(item)
-        elif dim == name:
+        elif is_axis:
             raise InputError(
                 f"{name} lists {label} twice. List it once, or give a column of a table of cases as a "
                 "DataArray ([cases] in a spec)."
             )
         if number := earlier.index(item):
             labels[position] = f"{label} #{number + 1}"
-    return _Category(items, labels, dim, codes)
+    return labels
 
 
 def _factorise(column: np.ndarray) -> tuple[np.ndarray, list[Any]]:
@@ -184,6 +191,10 @@ def _factorise(column: np.ndarray) -> tuple[np.ndarray, list[Any]]:
         codes, _ = pd.factorize(np.array([repr(item) for item in column], dtype=object))
         distinct = column[np.unique(codes, return_index=True)[1]]
     return codes, distinct.tolist()
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    return bool(np.all((np.abs(values) < _LARGEST_WHOLE) & (values == np.round(values))))
 
 
 def _label_variable(name: str, category: _Category) -> xr.Variable:
@@ -202,17 +213,19 @@ def _swept_fields(tubes: list[Tube]) -> dict[str, Any]:
         }
     for tube in tubes:
         for name, swept in fields.items():
-            own = vars(tube).get(name, swept)
-            if own is not swept and not (
-                np.ndim(own)
-                and getattr(own, "dims", (name,)) == getattr(swept, "dims", (name,))
-                and np.array_equal(own, swept, equal_nan=True)
-            ):
+            if not _is_same_axis(name, vars(tube).get(name, swept), swept):
                 raise InputError(
                     f"{name} is swept in one tube and has other values in {tube.label}. Give the same "
                     f"values to every tube that has {name}, or list one tube for each value."
                 )
     return fields
+
+
+def _is_same_axis(name: str, values: Any, swept: Any) -> bool:
+    if values is swept:
+        return True
+    same_dims = getattr(values, "dims", (name,)) == getattr(swept, "dims", (name,))
+    return np.ndim(values) > 0 and same_dims and np.array_equal(values, swept, equal_nan=True)
 
 
 def _fixed_fields(
@@ -221,8 +234,8 @@ def _fixed_fields(
     """Fields with one value for each tube, which is NaN for a kind that lacks the field."""
     numbers = [tube.numbers for tube in tubes.items]
     fixed: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
-    for name in dict.fromkeys(name for own in numbers for name in own if name not in swept):
-        values = np.array([float(own.get(name, np.nan)) for own in numbers])
+    for name in dict.fromkeys(name for fields in numbers for name in fields if name not in swept):
+        values = np.array([float(fields.get(name, np.nan)) for fields in numbers])
         fixed[name] = ((), values[0, ...]) if tubes.dim is None else ((tubes.dim,), values[tubes.codes])
     return fixed
 
@@ -243,7 +256,7 @@ def _column(name: str, value: Any) -> tuple[tuple[str, ...], np.ndarray]:
             f"{name} has the shape {values.shape}. Give a flat sequence, which becomes an axis, or a "
             "DataArray, which names its dimensions."
         )
-    return (name,) * values.ndim, values
+    return ((name,) if values.ndim else ()), values
 
 
 def _sizes(coords: Mapping[str, xr.Variable], reserved: set[str]) -> dict[str, int]:
@@ -268,7 +281,7 @@ def _sizes(coords: Mapping[str, xr.Variable], reserved: set[str]) -> dict[str, i
     return sizes
 
 
-def _keep_own_coordinates(
+def _keep_given_coordinates(
     coords: dict[str, xr.Variable], given: Mapping[str, Any], reserved: set[str]
 ) -> None:
     """Add the coordinates that DataArrays bring. Columns that disagree on one are not the same rows."""
@@ -281,8 +294,10 @@ def _keep_own_coordinates(
             name = str(key)
             if name == owner or name in reserved or (name in inputs and name not in array.dims):
                 continue
-            own = variable.to_base_variable().compute()
-            if coords.setdefault(name, own) is not own and own.ndim and not coords[name].equals(own):
+            labels = variable.to_base_variable().compute()
+            if name not in coords:
+                coords[name] = labels
+            elif labels.ndim and not coords[name].equals(labels):
                 raise InputError(
                     f"{owner} has other labels for {name!r} than another input has. Inputs that share a "
                     "dimension vary together, so they need the same labels in the same order."

@@ -102,10 +102,8 @@ class Grid:
             for axis, (position, index) in zip(axes, runs, strict=True):
                 where[axis], first[axis] = index, position
             group = Group(*(0 if c.axis is None else int(c.codes[first[c.axis]]) for c in self.choices))
-            own = {
-                name: self.fields.get(name, fixed) for name, fixed in self.tubes[group.tube].numbers.items()
-            }
-            inputs = self.numbers | own
+            fixed = self.tubes[group.tube].numbers
+            inputs = self.numbers | {name: self.fields.get(name, value) for name, value in fixed.items()}
             if axes:
                 inputs = {name: _take(value, where) for name, value in inputs.items()}
             yield Part(group, tuple(where), _shape_after(self.shape, where), inputs)
@@ -119,10 +117,7 @@ class Grid:
         combined = combined.astype(np.min_scalar_type(combined.max(initial=0)))  # short integers sort fast
         order = np.argsort(combined, kind="stable")
         runs = np.split(order, np.flatnonzero(np.diff(combined[order])) + 1) if order.size else []
-        return [
-            (int(run[0]), slice(int(run[0]), int(run[-1]) + 1) if run[-1] - run[0] < len(run) else run)
-            for run in runs
-        ]
+        return [(int(run[0]), _as_index(run)) for run in runs]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -140,6 +135,12 @@ class Grid:
             digest.update(repr((name, np.shape(value))).encode())
             digest.update(np.ascontiguousarray(value).data)
         return digest.hexdigest()
+
+
+def _as_index(positions: np.ndarray) -> Index:
+    """Rising positions without a gap are a slice, which copies nothing."""
+    first, last = int(positions[0]), int(positions[-1])
+    return slice(first, last + 1) if last - first < len(positions) else positions
 
 
 def _shape_after(shape: tuple[int, ...], key: Sequence[Index]) -> tuple[int, ...]:

@@ -112,9 +112,8 @@ def plot(
     axes = [str(dim) for dim in ds.dims]
     require_known("axis", list(at), axes)
     unknown = [name for name in listed_names(over) if name not in axes]
-    require_known(
-        "axis", unknown, [dim for dim in axes if not is_method_axis(dim)]
-    )  # those that can be drawn
+    drawable = [dim for dim in axes if not is_method_axis(dim)]
+    require_known("axis", unknown, drawable)
     if both := at.keys() & set(listed_names(over)):
         raise InputError(f"{both.pop()} cannot be both drawn (over) and held (at).")
     if not all(ds.sizes.values()):
@@ -132,13 +131,12 @@ def plot(
         ds.sizes[axis] > FEW_VALUES and "units" in ds[axis].attrs for axis in {*ds.dims} - {dim, *at}
     )
     by_default = made_by != "enhancement" and not is_swept
-    follows = dim and not over and (dim in ds[names[0]].dims if names else by_default)
-    if kind == "profiles" or (kind is None and follows):
-        own = [name for name in numbers if dim in ds[name].dims]
-        require_known("profile", names if dim else [], own)
-        return profiles.plot_profiles(
-            ds, names or [n for n in profiles.USUAL if n in own] or own[:1], at, units
-        )
+    wants_profiles = dim in ds[names[0]].dims if names else by_default
+    if kind == "profiles" or (kind is None and dim and not over and wants_profiles):
+        offered = [name for name in numbers if dim in ds[name].dims]
+        require_known("profile", names if dim else [], offered)
+        usual = [name for name in profiles.USUAL if name in offered]
+        return profiles.plot_profiles(ds, names or usual or offered[:1], at, units)
     return _of_axes(ds, kind, names or usual_variables(ds, numbers), listed_names(over), at, optimum, units)
 
 
@@ -148,7 +146,7 @@ def _of_axes(
     names: list[str],
     over: list[str],
     at: dict[str, Any],
-    optimum: Any,
+    optimum: xr.Dataset | None,
     units: UnitSystem,
 ) -> "Figure":
     free = [dim for dim in view.axes_of(ds, names) if dim not in at]
@@ -156,18 +154,24 @@ def _of_axes(
     numeric = [dim for dim in free if not view.is_labelled(ds, dim) and dim not in (*cases, "rank")]
     numeric = in_drawing_order(numeric)
     fine = [dim for dim in numeric if ds.sizes[dim] > FEW_VALUES]
-    if kind is None and over:
-        kind = "map" if len(over) > 1 else "cases" if cases else "lines"
-    elif kind is None:
-        is_map = optimum is not None or (len(set(fine) - {"x"}) > 1 and "rank" not in ds.dims)
-        kind = "cases" if cases else "map" if is_map else "lines"
+    if kind is None:
+        has_two_fine_axes = len(set(fine) - {"x"}) > 1 and "rank" not in ds.dims
+        if len(over) > 1:
+            kind = "map"
+        elif cases:
+            kind = "cases"
+        elif not over and (optimum is not None or has_two_fine_axes):
+            kind = "map"
+        else:
+            kind = "lines"
 
     if kind == "cases":
         if not cases:
             raise InputError("A picture of cases needs a sample or a table of cases.")
         return plot_cases(ds, names, cases[0], at, units)
     if kind == "lines":
-        across = over or ["x"] * ("x" in numeric) or (fine or numeric or free)[:1]
+        usual = ["x"] if "x" in numeric else (fine or numeric or free)[:1]
+        across = over or usual
         if not across:  # one point: the methods side by side
             ds, across = ds.expand_dims(point=[""]), ["point"]
         if len(across) != 1 or across[0] not in (*free, "point"):
@@ -178,7 +182,7 @@ def _of_axes(
     over = over or ranked[:2]
     if len(over) != 2 or not set(over) <= set(numeric):
         raise InputError(f"A map needs two axes of numbers, and there are: {', '.join(numeric) or 'none'}.")
-    if marked is not None:
+    if optimum is not None and marked is not None:
         require_known("varied input", over, list(marked))
         fixed = {str(name): float(v) for name, v in optimum.coords.items() if name in numeric and not v.ndim}
         at = fixed | {name: value for name, value in marked.items() if name in numeric} | at
@@ -200,7 +204,7 @@ def _of_optimum(ds: xr.Dataset, units: UnitSystem) -> "Figure":
     return figure
 
 
-def _parity(ds: xr.Dataset, made_by: Any, kind: str | None, units: UnitSystem) -> "Figure":
+def _parity(ds: xr.Dataset, made_by: str | None, kind: str | None, units: UnitSystem) -> "Figure":
     from fastboil.plots.parity import plot_parity
 
     if made_by != "comparison" or kind not in (None, "parity"):

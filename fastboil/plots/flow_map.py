@@ -34,6 +34,9 @@ _REGIONS = {
     Regime.BUBBLY: ("Bubbly", "B", "#f5e08e"),
 }
 _COLUMNS, _ROWS = 800, 560
+_LEAST_TOP = 700.0  # kg/(m² s), at the top of a map
+_HEADROOM = 1.3  # the top of a map over the highest G that is drawn
+_MOST_MARKED = 30  # points of a path; a longer one is a plain line
 _LETTER = (11, 20)  # the room for one, in columns and rows
 
 
@@ -70,10 +73,10 @@ def plot_flow_map(
         raise InputError("plot_flow_map draws the dataset that flow_map returns.")
     if np.unique(dataset.x).size < 2:
         raise InputError("A flow map needs at least two qualities to be drawn. Leave x out of flow_map.")
-    dataset, own_G = dataset.sortby("x"), float(dataset.G)
+    dataset, map_G = dataset.sortby("x"), float(dataset.G)
     x = np.linspace(float(dataset.x[0]), float(dataset.x[-1]), _COLUMNS)
-    path_x, path_G = _read_path((x[[0, -1]], own_G) if path is None else path)
-    top = max(700.0, 1.3 * own_G, 1.3 * path_G.max()) if G_max is None else _read_top(G_max)
+    path_x, path_G = _read_path((x[[0, -1]], map_G) if path is None else path)
+    top = max(_LEAST_TOP, _HEADROOM * map_G, _HEADROOM * path_G.max()) if G_max is None else _read_top(G_max)
     curves = {
         str(name): np.interp(x, dataset.x, np.minimum(values, 1e6 * top)) if values.dims else float(values)
         for name, values in dataset.data_vars.items()
@@ -81,7 +84,7 @@ def plot_flow_map(
     }
     flux = display_unit("G", QUANTITIES["G"].unit, units)
     curves = {name: curve if name == "x_IA" else flux.from_si(curve) for name, curve in curves.items()}
-    own_G, path_G, top = flux.from_si(own_G), flux.from_si(path_G), flux.from_si(top)
+    map_G, path_G, top = flux.from_si(map_G), flux.from_si(path_G), flux.from_si(top)
     G = (np.arange(_ROWS) + 0.5) * (top / _ROWS)
     regions = pattern(G[:, None], x, curves)
 
@@ -91,11 +94,11 @@ def plot_flow_map(
     axes.imshow(regions, cmap=fills, origin="lower", aspect="auto", interpolation="nearest", **limits)
     _draw_boundaries(axes, x, G, curves)
 
-    label = f"G = {own_G:.4g} {flux.text}" if path is None else "Path"
-    marker = "o" if path is not None and path_x.size <= 30 else None
+    label = f"G = {map_G:.4g} {flux.text}" if path is None else "Path"
+    marker = "o" if path is not None and path_x.size <= _MOST_MARKED else None
     handles = axes.plot(path_x, path_G, color=COLOURS[0], linewidth=2, marker=marker, label=label)
     if path is None and np.isfinite(onset := float(dataset.get("x_dryout", np.nan))):
-        handles += axes.plot(onset, own_G, "o", color=COLOURS[1], label=f"Onset of dryout, x = {onset:.2f}")
+        handles += axes.plot(onset, map_G, "o", color=COLOURS[1], label=f"Onset of dryout, x = {onset:.2f}")
     clear = _clear_of(path_x, path_G, x, G)
     for regime in reversed(Regime):
         if (regions == regime).any():
@@ -123,13 +126,14 @@ def _read_path(path: Any) -> tuple[np.ndarray, np.ndarray]:
             f"The path has {x.size} values of x and {G.size} of G. Give as many of each, or one."
         )
     for name, values in (("x", x), ("G", G)):
-        for impossible in values[~QUANTITIES[name].possible(values)][:1]:
-            raise InputError(f"In the path, {QUANTITIES[name].complaint(impossible)}")
+        impossible = values[~QUANTITIES[name].possible(values)]
+        if impossible.size:
+            raise InputError(f"In the path, {QUANTITIES[name].complaint(impossible[0])}")
     x, G = np.broadcast_arrays(x, G)
     return x, G
 
 
-def _read_top(G_max: Any) -> float:
+def _read_top(G_max: float | str) -> float:
     top = to_si(G_max, QUANTITIES["G"])
     if np.ndim(top) or not QUANTITIES["G"].possible(top):
         raise InputError(f"G_max must be one positive mass flux; got {G_max!r}.")

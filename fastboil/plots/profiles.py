@@ -16,6 +16,7 @@ from fastboil.plots.style import GREY, add_grid, axis_label, line_style, literal
 from fastboil.units.display import UnitSystem
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 USUAL = ("h", "x", "T", "p")
@@ -32,27 +33,21 @@ def along(ds: xr.Dataset) -> str | None:
 
 def plot_profiles(ds: xr.Dataset, names: Sequence[str], at: Mapping[str, Any], units: UnitSystem) -> "Figure":
     """A panel for each variable, with a line for each method and each tube or fluid."""
-    from matplotlib.lines import Line2D
-
     dim = along(ds)
     if dim is None:
         raise InputError(
             "The result has no profiles. Rate it with profiles=True (profiles = true in a spec)."
         )
     position = "z" if dim == "station" else "row"
-    beside = [name for name in _BESIDE_T if name in ds.data_vars] * ("T" in names)
-    labelled = [axis for axis in view.axes_of(ds, names) if view.is_labelled(ds, axis) and axis not in at]
-    flags = ["flags"] * ("flags" in ds)
-    part, held = view.hold(ds, [*names, *beside, *flags, position], [dim, *labelled[:1]], at)
+    beside_T = [name for name in _BESIDE_T if name in ds.data_vars] if "T" in names else []
+    needed = [*names, *beside_T, position]
+    if "flags" in ds:
+        needed.append("flags")
+    # The first axis of names, such as the tubes, gives a line for each. The other axes are held.
+    compared = [axis for axis in view.axes_of(ds, names) if view.is_labelled(ds, axis) and axis not in at][:1]
+    part, held = view.hold(ds, needed, [dim, *compared], at)
     part = view.in_display_units(part, units)
-    members = [part.isel({labelled[0]: i}) for i in range(part.sizes[labelled[0]])] if labelled else [part]
-    split = [few_and_rest(member, names[0]) for member in members]
-    lines = [
-        (", ".join([*(str(one[axis].values) for axis in labelled[:1]), " with ".join(methods)]), one)
-        for few, _ in split
-        for methods, one in few
-        if one[names[0]].notnull().any()
-    ]
+    lines, some_left_out = _lines(part, names[0], compared)
     if not lines:
         raise InputError(
             "No design here has a profile: see the rating's flags, or choose another with "
@@ -63,24 +58,52 @@ def plot_profiles(ds: xr.Dataset, names: Sequence[str], at: Mapping[str, Any], u
     figure, grid = new_figure(math.ceil(len(names) / columns), columns, panel=(5.4, 3.7), sharex=True)
     key = Key()
     for axes, name in zip(grid.flat, names, strict=False):
-        for label, one in lines[:_MOST_LINES]:
-            own = label + " †" * bool(flags and one[flags[0]] != 0)
-            if own != label:
-                key.extras["flagged"] = Line2D([], [], linestyle="", label=_FLAGGED)
-            style = line_style(key.number(own)) | ({"marker": "o"} if dim == "row" else {})
-            (key.handles[own],) = axes.plot(one[position], one[name], label=literal(own), **style)
-            for other in beside if name == "T" else ():
-                words, dashes = _BESIDE_T[other]
-                axes.plot(one[position], one[other], color=style["color"], linestyle=dashes, linewidth=1)
-                key.extras[other] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1, label=words)
+        for label, design in lines[:_MOST_LINES]:
+            _draw_line(axes, key, label, design, position, name, beside_T if name == "T" else [])
         label_result(axes, part[name].assign_attrs({"long_name": "temperature"} if name == "T" else {}))
         add_grid(axes)
     for axes in grid[-1]:
         axes.set_xlabel(axis_label(position, part[position].attrs))
     for axes in grid.flat[len(names) :]:
         axes.set_axis_off()
-    notes = [f"The first {_MOST_LINES} of {len(lines)} lines."] * (len(lines) > _MOST_LINES)
-    notes += [NOTE_OF_FEW] * any(rest for _, rest in split)
+    notes = []
+    if len(lines) > _MOST_LINES:
+        notes.append(f"The first {_MOST_LINES} of {len(lines)} lines.")
+    if some_left_out:
+        notes.append(NOTE_OF_FEW)
     view.add_caption(figure, part, held, *notes)
     key.finish(figure)
     return figure
+
+
+def _lines(part: xr.Dataset, name: str, compared: list[str]) -> tuple[list[tuple[str, xr.Dataset]], bool]:
+    """The label and the design of each line that has values, and whether any methods were left out."""
+    members = [part.isel({axis: index}) for axis in compared for index in range(part.sizes[axis])]
+    lines, some_left_out = [], False
+    for member in members or [part]:
+        few, rest = few_and_rest(member, name)
+        some_left_out = some_left_out or bool(rest)
+        for methods, design in few:
+            if design[name].notnull().any():
+                words = [*(str(design[axis].values) for axis in compared), " with ".join(methods)]
+                lines.append((", ".join(words), design))
+    return lines, some_left_out
+
+
+def _draw_line(
+    axes: "Axes", key: Key, label: str, design: xr.Dataset, position: str, name: str, beside: list[str]
+) -> None:
+    """`beside` are further temperatures, which are dashed in the same colour."""
+    from matplotlib.lines import Line2D
+
+    if "flags" in design and design["flags"] != 0:
+        label += " †"
+        key.extras["flagged"] = Line2D([], [], linestyle="", label=_FLAGGED)
+    style = line_style(key.number(label))
+    if position == "row":
+        style = style | {"marker": "o"}
+    (key.handles[label],) = axes.plot(design[position], design[name], label=literal(label), **style)
+    for other in beside:
+        words, dashes = _BESIDE_T[other]
+        axes.plot(design[position], design[other], color=style["color"], linestyle=dashes, linewidth=1)
+        key.extras[other] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1, label=words)

@@ -49,7 +49,8 @@ def bind(
     refusals = {binding.method: binding.refusals for binding in bindings}
     dropped = report_refusals(selected, [binding.method for binding in kept], refusals, "sweep", "points")
     chosen = [options.q_from, *(binding.method for binding in heat)]
-    unasked = [m for binding in kept for m in binding.models.values() if m.q_from and m.q_from not in chosen]
+    models = [model for binding in kept for model in binding.models.values()]
+    unasked = [model for model in models if model.q_from and model.q_from not in chosen]
     if unasked:
         warn_of_q_source(unasked)
     return kept, dropped

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from fastboil.errors import FastboilWarning, InputError, InputWarning, NoEffectWarning, NotApplicable, warn
-from fastboil.evaluation.inputs import require_some_state
 from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
 from fastboil.evaluation.selection import Selected
@@ -21,14 +20,17 @@ _MOST_CHECKED = 1_000_000
 def check_points(grid: Grid, models: Sequence[Mapping[Group, Model]], thing: str) -> list[str]:
     """The causes that the inputs alone give for NaN somewhere. Raises if they rule out everything."""
     causes: dict[str, None] = {}
-    hopeless, parts = True, [part for part in grid.parts() if any(part.group in own for own in models)]
+    hopeless = True
+    parts = [part for part in grid.parts() if any(part.group in by_group for by_group in models)]
     for part in parts:
-        found, complete = _causes([own[part.group] for own in models if part.group in own], part)
+        found, complete = _causes(
+            [by_group[part.group] for by_group in models if part.group in by_group], part
+        )
         causes |= dict.fromkeys(found)
         hopeless = hopeless and complete and _cover_everything(list(found.values()))
     if hopeless:
         if {"T_sat", "p_sat"} & parts[0].inputs.keys():
-            require_some_state(grid.fluids[parts[0].group.fluid], parts[0].inputs)
+            grid.fluids[parts[0].group.fluid].check_inputs(parts[0].inputs)  # its error says more
         raise InputError(f"No {thing} is possible: {'; '.join(causes)}.")
     return list(causes)
 
@@ -52,7 +54,7 @@ def _thinned(fields: Mapping[str, Any]) -> Mapping[str, Any]:
     full = [max(sizes) for sizes in zip(*(array.shape for array in arrays), strict=True)]
     kept, most = list(full), max([_MOST_CHECKED, *(array.size for array in arrays)])
     while math.prod(kept) > most:
-        kept[kept.index(max(kept))] = -(-max(kept) // 2)
+        kept[kept.index(max(kept))] = math.ceil(max(kept) / 2)
     if kept == full:
         return fields
     thinned = dict(fields)
@@ -65,8 +67,10 @@ def _thinned(fields: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _cover_everything(masks: list[Any]) -> bool:
-    if not masks or any(np.all(mask) for mask in masks):
-        return bool(masks)
+    if not masks:
+        return False
+    if any(np.all(mask) for mask in masks):
+        return True
     most = max(_MOST_CHECKED, *map(np.size, masks))
     return np.broadcast(*masks).size <= most and bool(np.all(reduce(np.logical_or, masks)))
 
@@ -80,17 +84,20 @@ def report_refusals(
 ) -> list[str]:
     """A named method must run somewhere. One that only its family brought in is left out; this says why."""
     dropped = []
-    for method, named in ((choice.method, choice.named) for choice in wanted if choice.method not in running):
-        dropped.append((refusals.get(method) or [f"{method.name} suits none of the tubes."])[0])
-        if named:
-            raise NotApplicable(dropped[-1])
+    for choice in wanted:
+        if choice.method in running:
+            continue
+        reasons = refusals.get(choice.method) or [f"{choice.method.name} suits none of the tubes."]
+        if choice.named:
+            raise NotApplicable(reasons[0])
+        dropped.append(reasons[0])
     dropped = list(dict.fromkeys(dropped))
     if not running:
         raise NotApplicable(f"None of the methods can run. {listed(dropped, 3, ' ')}")
     if dropped:
         warn(f"Left out of the {job}: {' '.join(dropped)}", FastboilWarning)
-    reasons = (reason for method, own in refusals.items() if method in running for reason in own)
-    if gaps := [reason for reason in dict.fromkeys(reasons) if reason not in dropped]:
+    in_part = [reason for method in refusals if method in running for reason in refusals[method]]
+    if gaps := [reason for reason in dict.fromkeys(in_part) if reason not in dropped]:
         warn(f"Some {things} are NaN, flagged not_applicable. {listed(gaps, 8, ' ')}", InputWarning)
     return dropped
 
@@ -112,8 +119,9 @@ def ignored_inputs(models: Mapping[Group, PointModel], grid: Grid) -> list[str]:
     used = frozenset().union(*(model.responds_to for model in models.values()))
     ignored = [name for name in grid.swept if name not in used]
     if len(grid.orientations) > 1:
-        formulas = {(*group[:2], id(model.formula)) for group, model in models.items()}
-        if len(formulas) == len({group[:2] for group in models}) < len(models):
+        formulas = {(group.fluid, group.tube, id(model.formula)) for group, model in models.items()}
+        places = {(group.fluid, group.tube) for group in models}
+        if len(formulas) == len(places) < len(models):  # each orientation has the same formula
             ignored.append("orientation")
     return ignored
 

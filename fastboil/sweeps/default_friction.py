@@ -23,9 +23,12 @@ def warn_of_better_friction(recipe: Recipe, results: Mapping[str, np.ndarray]) -
         for position, models in np.ndenumerate(recipe.models):
             flagged = part.get(results["dp_flags"][position]) & Flag.OUT_OF_RANGE > 0
             if flagged.any():
-                first, setup = np.unravel_index(flagged.argmax(), flagged.shape), models[part.group].setup
-                design = {name: np.broadcast_to(own, part.shape)[first] for name, own in part.inputs.items()}
-                design |= {name: part.get(own[position])[first] for name, own in results.items()}
+                first = np.unravel_index(flagged.argmax(), flagged.shape)
+                design = {
+                    name: np.broadcast_to(given, part.shape)[first] for name, given in part.inputs.items()
+                }
+                design |= {name: part.get(values[position])[first] for name, values in results.items()}
+                setup = models[part.group].setup
                 others.setdefault(setup.methods.dpdz.name, {}).update(dict.fromkeys(_in_range(setup, design)))
                 break
     for default, names in others.items():
@@ -55,7 +58,6 @@ def _in_range(setup: Setup, design: Mapping[str, Any]) -> list[str]:
 
     if has_no_flag(setup.methods.dpdz):
         return []
-    rivals = (
-        m for m in built_in_methods() if m.variable == "dpdz" and not (m.single_phase or m.is_unconfirmed)
-    )
+    frictions = [method for method in built_in_methods() if method.variable == "dpdz"]
+    rivals = [method for method in frictions if not method.single_phase and not method.is_unconfirmed]
     return [method.name for method in rivals if method.suits(setup.tube) and has_no_flag(method)]

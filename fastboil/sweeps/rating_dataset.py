@@ -36,6 +36,7 @@ from fastboil.sweeps.default_friction import warn_of_better_friction
 from fastboil.sweeps.profiles import OF_THE_ENDS, profiles_of, stations
 from fastboil.sweeps.recipe import recipe_of
 from fastboil.tubes import SIZES
+from fastboil.wording import flag_names
 
 MOST_EVALUATIONS = 2e10
 CHUNK_DESIGNS = 2**16
@@ -167,7 +168,7 @@ class Rating:
         """One warning for the designs without values, unless all of those have a method for another tube."""
         counts = {flag: np.count_nonzero(flags == flag) for flag in FAILURES}
         parts = [
-            f"{count:,} where {FAILURES[flag]} ({', '.join(str(bit.name).lower() for bit in flag)})"
+            f"{count:,} where {FAILURES[flag]} ({flag_names(flag)})"
             for flag, count in counts.items()
             if count
         ]

@@ -300,7 +300,7 @@ ADVICE = [
     ),
     Remedy(
         "Give explain the job's arguments",
-        lambda: fb.explain(rate().assign_attrs(fastboil_version="0.1.0")),
+        lambda: fb.explain(rate().assign_attrs(property_source="my own table")),
         lambda: fb.explain(LIU, **STATE, q=1e4, x_in=0.2, length=1),
     ),
     Remedy("Ask for each in turn", lambda: recommend(fluid=["R32", "R22"]), lambda: recommend(fluid="R32")),

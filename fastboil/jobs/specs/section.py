@@ -1,7 +1,7 @@
 """One table of a TOML file, read key by key, with errors that say where they are."""
 
 import reprlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, fields, replace
 from pathlib import Path
@@ -17,6 +17,7 @@ from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.wording import is_or_are
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_MOST_KEYS_SHOWN = 15
 
 
 class SpecError(InputError):
@@ -36,7 +37,8 @@ class Section:
         return key in self.table
 
     def error(self, message: str) -> SpecError:
-        return SpecError(f"{self.file}{f', [{self.title}]' if self.title else ''}: {message}")
+        place = f"{self.file}, [{self.title}]" if self.title else self.file
+        return SpecError(f"{place}: {message}")
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -61,7 +63,7 @@ class Section:
             if homes and key in homes and f"{key}s" not in keys:
                 raise self.error(f"{key!r} belongs under a [{homes[key]}] heading.")
             hint = suggest(key, [*keys, *(other for other in homes or () if other != key)])
-            listed = f" The keys are {', '.join(keys)}." if len(keys) < 16 else ""
+            listed = f" The keys are {', '.join(keys)}." if len(keys) <= _MOST_KEYS_SHOWN else ""
             raise self.error(f"There is no key {reprlib.repr(key)}.{hint or listed}")
 
     def require(self, *keys: str) -> None:
@@ -132,8 +134,7 @@ class Section:
                 raise self.error(f'{key} must hold names in quotes, such as "boiling.cavallini_1999".')
             return str(self._beside(name)) if names_a_fit(name) else name.strip()
 
-        value = self.table.get(key)
-        return None if value is None else list(map(one, value)) if isinstance(value, list) else one(value)
+        return _each(one, self.table.get(key))
 
     def fluid(self, key: str = "fluid") -> Any:
         """A name, mass fractions, properties or a table's path, or a list of them."""
@@ -151,8 +152,7 @@ class Section:
                 return self._beside(fluid)
             return fluid
 
-        value = self.table.get(key)
-        return list(map(one, value)) if isinstance(value, list) else one(value)
+        return _each(one, self.table.get(key))
 
     def tube(self, key: str = "tube", stand_ins: Mapping[str, Any] | None = None) -> Any:
         """A Tube from `[key]` or a name, or a list from `[[key]]`. `stand_ins` fill in missing fields."""
@@ -166,8 +166,14 @@ class Section:
             with section.located():
                 return _read_tube(section, stand_ins or {})
 
-        value = self.table.get(key)
-        return None if value is None else list(map(one, value)) if isinstance(value, list) else one(value)
+        return _each(one, self.table.get(key))
+
+
+def _each(read: Callable[[Any], Any], value: object) -> Any:
+    """Read one entry, or each of a list. None stands for a key that is not there."""
+    if value is None:
+        return None
+    return [read(entry) for entry in value] if isinstance(value, list) else read(value)
 
 
 def _read_tube(section: Section, stand_ins: Mapping[str, Any]) -> tubes.Tube:

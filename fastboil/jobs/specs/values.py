@@ -16,6 +16,10 @@ LONGEST_RANGE = 1_000_000
 _RANGE_KEYS = ("start", "stop", "step", "num", "spacing", "unit", "values")
 _FORMS = "{start = 1, stop = 9, step = 2} or {start = 1, stop = 9, num = 5}"
 _DIGITS = 14
+_ROUNDED_SIZES = (1e-8, 1e14)  # beyond these, rounding to so many decimals is itself inexact
+# Rounding errors, in steps, by which a range may miss its stop and still include it.
+_SHORT_OF_ONE_STEP = 1e-9
+_ON_THE_STOP = 1e-7
 
 
 def read_value(value: Any, quantity: Quantity) -> Any:
@@ -76,8 +80,10 @@ def _require_one_unit(given: Mapping[str, Any], meaning: Mapping[str, Quantity])
     """In {start = 5, stop = "20 kW/m2"}, the 5 would be taken as SI and give a believable axis."""
     units = [value.strip().lstrip("+-−0123456789./") for value in given.values() if isinstance(value, str)]
     for key, value in given.items():
-        for unit in () if isinstance(value, str) else units:
-            if unit[:1] in ("e", "E"):
+        if isinstance(value, str):
+            continue
+        for unit in units:
+            if unit[:1] in ("e", "E"):  # the exponent of the number
                 unit = unit[1:].lstrip("+-0123456789")
             if to_si(f"{value!r} {unit}", meaning[key]) != value:
                 raise InputError(
@@ -102,14 +108,14 @@ def _by_count(start: float, stop: float, count: Any, spacing: str, quantity: Qua
 
 def _by_step(start: float, stop: float, step: float, quantity: Quantity) -> np.ndarray:
     steps = (stop - start) / step if step else -1.0
-    if steps < 0 or 0 < steps < 1 - 1e-9:
+    if steps < 0 or 0 < steps < 1 - _SHORT_OF_ONE_STEP:
         raise InputError(
             f"The range of {quantity.name} cannot go from {start:g} to {stop:g} "
             f"in steps of {step:g}{quantity.unit_suffix}."
         )
     _require_short(steps + 1, quantity)
     whole = round(steps)
-    if abs(steps - whole) < 1e-7:
+    if abs(steps - whole) < _ON_THE_STOP:
         return _tidy(np.linspace(start, stop, whole + 1))
     return _tidy(start + step * np.arange(math.floor(steps) + 1))
 
@@ -125,6 +131,6 @@ def _require_short(count: float, quantity: Quantity) -> None:
 def _tidy(values: np.ndarray) -> np.ndarray:
     """0.1 + 0.2 becomes 0.3, so that `.sel(x=0.3)` finds it."""
     largest = float(np.abs(values).max())
-    if not 1e-8 < largest < 1e14:
+    if not _ROUNDED_SIZES[0] < largest < _ROUNDED_SIZES[1]:
         return values
     return np.round(values, _DIGITS - math.ceil(math.log10(largest))) + 0.0
