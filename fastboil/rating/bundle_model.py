@@ -18,13 +18,15 @@ from fastboil.rating.rating_model import (
     Stretch,
     Verdict,
     assembled,
+    fraction_conflict,
     share_in_range,
     symbolic_design,
+    wrong_way_conflict,
 )
 from fastboil.rating.refrigerant import TWO_PHASE, at_quality, enthalpy_at, refrigerant_at
-from fastboil.rating.requirements import not_whole, temperature_conflicts
 from fastboil.rating.step import CAUTIONS, GRAVITY, Step, first_failure, limit_tallies
-from fastboil.rating.surroundings import secondary_coefficient, wall_resistance
+from fastboil.rating.surroundings import wall_resistance
+from fastboil.rating.surroundings.base import Balance, BundleSurroundings
 
 _PASSES = 4  # over each row, since its quality and its heat flux depend on each other
 _ROW_SPACING = math.sqrt(3) / 2  # in pitches
@@ -61,32 +63,30 @@ def _pass(design: Design, below: BundleRow) -> tuple[dict[str, Value], Checks]:
     p = below.p - 0.5 * below.rho * GRAVITY * _ROW_SPACING * v["pitch"]
     mid = refrigerant_at(setup.fluid, TWO_PHASE, p, below.enthalpy + 0.5 * below.heat / flow_rate)  # Eq. 26
     sat, flow = mid.sat, design.flow(mid.sat.x)
-    checks: Checks = {}
+    surroundings, flux = design.surroundings, design.imposed_flux
+    assert isinstance(surroundings, BundleSurroundings)
 
-    wall = outside = 0.0  # resistances on the outer area
-    capacity, T_far = math.inf, v.get("T_secondary", v.get("T_wall", math.nan))
+    wall, bore = 0.0, root_diameter(v)  # resistances are on the outer area
     if "wall_thickness" in v:
         bore = root_diameter(v) - 2 * v["wall_thickness"]
         wall = wall_resistance(bore, root_diameter(v), v["k_wall"]) * math.pi * v["D"]
-    if liquid := setup.secondary:
-        T_mean = np.clip(T_far - 0.5 * below.heat / (v["m_secondary"] * liquid.cp(T_far)), *liquid.T_range)
-        capacity = v["m_secondary"] * liquid.cp(T_mean)
-        h_liquid, checks = secondary_coefficient(design, T_mean, bore)
-        outside = (1 / h_liquid + v.get("fouling", 0.0)) * v["D"] / bore
+    side = surroundings.tube_side(v, bore, below.heat)
+    T_far, capacity, checks = side.T, side.capacity_rate, dict(side.checks)
+    outside = 0.0 if side.resistance is None else side.resistance * v["D"] / bore
 
     def heat_at(h: Value) -> dict[str, Value]:
-        if "q" in v:
-            q = np.maximum(v["q"], LEAST_FLUX)
+        if flux is not None:
+            q = np.maximum(flux, LEAST_FLUX)
         else:
             U = 1 / (1 / h + wall + outside)
-            per_kelvin = -np.expm1(-U * area / capacity) * capacity / area if liquid else U
+            per_kelvin = U if capacity is None else -np.expm1(-U * area / capacity) * capacity / area
             q = per_kelvin * np.maximum(T_far - mid.T, LEAST_DIFFERENCE)
         return {"q": q, "dT": q / h}
 
     formula = partial(design.bind(setup.methods.h, sat).value, **flow)
-    h, unsolved = solve_h(formula, heat_at, below.h, {"q": heat_at(1.0)["q"]} if "q" in v else {})
+    h, unsolved = solve_h(formula, heat_at, below.h, {} if flux is None else {"q": heat_at(1.0)["q"]})
     void = design.bind(setup.methods.void, sat).value(**flow)
-    offered = v.get("q", heat_at(h)["q"]) * area
+    offered = (heat_at(h)["q"] if flux is None else flux) * area
     left = flow_rate * np.maximum(enthalpy_at(mid.ends, 1.0) - below.enthalpy, 0.0)
     heat = np.minimum(offered, left)
     causes = [
@@ -114,7 +114,7 @@ def _pass(design: Design, below: BundleRow) -> tuple[dict[str, Value], Checks]:
         "q": q,
         "void": void,
         "T_surface": mid.T + q / h,
-        "T_stream": T_far - heat / capacity,
+        "T_stream": T_far if capacity is None else T_far - heat / capacity,
     }, checks | checks_of(design, setup.methods.void, mid, void)
 
 
@@ -131,14 +131,16 @@ def _row(design: Design, below: BundleRow) -> Step:
     summed = ("heat", "h", "crossed", "T_stream", *(f"drop_{part}" for part in _DROPS))
     tallies = {name: Tally("sum", found[name]) for name in summed} | limit_tallies({"heat": checks}, 1.0)
     counts = (below.number < design["rows"]) & (below.dry == 0) & (above.failure == 0)
-    shown = ("x", "p", "T", "h", "q", "void", "T_surface", *["T_stream"] * bool(design.setup.secondary))
+    shown = ("x", "p", "T", "h", "q", "void", "T_surface")
     middle = {name: found[name] for name in shown} | {"shown": counts}
+    if design.surroundings.flows_along_the_tube:
+        middle["T_stream"] = found["T_stream"]
     done = ~(above.number < design["rows"]) | (above.dry > 0) | (above.failure > 0)
     return Step(above._replace(dry=np.maximum(below.dry, above.dry)), done, tallies, middle)
 
 
 def _conflicts(design: Design, T_in: Value) -> dict[str, Any]:
-    causes = temperature_conflicts(design.values, T_in, boiling=True) | not_whole(design.values, "rows")
+    causes = wrong_way_conflict(design, T_in) | fraction_conflict(design, "rows")
     causes["x_in must be below 1, or nothing is left to boil"] = design["x_in"] == 1
     if "wall_thickness" in design:
         causes["the wall leaves no bore"] = 2 * design["wall_thickness"] >= root_diameter(design.values)
@@ -170,10 +172,12 @@ def bundle_model(setup: Setup) -> RatingModel:
         "T_out": outlet.T,
     }
     uncovered = np.isnan(outlet.T)
-    if setup.secondary:
-        dry_rows = design["rows"] - wet_rows
-        outputs["T_secondary_out"] = (totals["T_stream"] + dry_rows * design["T_secondary"]) / design["rows"]
-        uncovered = uncovered | (outputs["T_secondary_out"] < setup.secondary.T_range[0])
+    dry_rows = design["rows"] - wet_rows
+    T_leaving = (totals["T_stream"] + dry_rows * design.source_temperature) / design["rows"]
+    balance = Balance(outputs["duty"], design["rows"] * design["tubes_per_row"] * design["length"], T_leaving)
+    outputs |= design.surroundings.results_from(design.values, balance)
+    if (leaves_its_table := design.surroundings.leaves_its_table(balance)) is not None:
+        uncovered = uncovered | leaves_its_table
     bits: dict[Any, Value] = {flag: totals["any", flag] > 0 for flag in CAUTIONS}
     bits |= {RatingFlag.TEMPERATURE_CROSS: totals["crossed"] > 0, RatingFlag.DRY_OUT: top.dry > 0}
     return assembled(

@@ -1,5 +1,6 @@
 """What a march is traced for: its methods and settings, and its inputs as traced values."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,8 +14,10 @@ from fastboil.declarations.method import Method
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
 from fastboil.evaluation.bound import Bound, Options
-from fastboil.fluids import Fluid, Saturation, SecondaryFluid
-from fastboil.tubes import Tube
+from fastboil.fluids import Fluid, Saturation
+from fastboil.rating.surroundings import KINDS, chosen_kind, wall_resistance
+from fastboil.rating.surroundings.base import AtTheWall, Beyond, Surroundings
+from fastboil.tubes import Annulus, Tube
 
 Checks = dict[MethodLimit, Check]
 
@@ -48,14 +51,6 @@ class Setup:
         return self.settings["steps"]
 
     @property
-    def secondary(self) -> SecondaryFluid | None:
-        return self.settings.get("secondary")
-
-    @property
-    def counter(self) -> bool:
-        return self.settings.get("arrangement") == "counter"
-
-    @property
     def boiling(self) -> bool:
         return self.methods.h.family == "boiling"
 
@@ -63,6 +58,11 @@ class Setup:
     def sign(self) -> float:
         """Of the heat that the refrigerant takes up."""
         return 1.0 if self.boiling else -1.0
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        given_settings = [name for name, choice in self.settings.items() if choice is not None]
+        return chosen_kind([*self.names, *given_settings], KINDS)(self.sign, self.settings)
 
 
 class _NamedBound(Bound):
@@ -120,6 +120,47 @@ class Design:
     def wall_thickness(self) -> Value:
         """From the inputs or the tube; None if there is no wall."""
         return self.values.get("wall_thickness", getattr(self.tube, "wall_thickness", None))
+
+    @property
+    def _outward(self) -> float:
+        """An annulus is heated by its core, whose wall lies inwards."""
+        return -1.0 if isinstance(self.tube, Annulus) else 1.0
+
+    @property
+    def far_diameter(self) -> Value:
+        """Of the side of the wall that faces the surroundings.
+
+        A rectangular port counts as a round tube with the same perimeter.
+        """
+        if self.wall_thickness is None:
+            return self.perimeter / math.pi
+        return self.perimeter / math.pi + 2 * self.wall_thickness * self._outward
+
+    @property
+    def wall_per_metre(self) -> Value:
+        """The wall's resistance, in K m/W."""
+        if self.wall_thickness is None:
+            return 0.0
+        return wall_resistance(self.perimeter / math.pi, self.far_diameter, self["k_wall"]) * self._outward
+
+    @property
+    def surroundings(self) -> Surroundings:
+        return self.setup.surroundings
+
+    @property
+    def imposed_flux(self) -> Value | None:
+        """In W/m². None if a difference in temperature drives the heat."""
+        return self.surroundings.heat_flux(self.values)
+
+    @property
+    def source_temperature(self) -> Value:
+        return self.surroundings.source_temperature(self.values)
+
+    def beyond_the_wall(self, T_surroundings: Value, heat: Value, T_refrigerant: Value, h: Value) -> Beyond:
+        """`heat` watts after the place where the surroundings have that temperature. `h` is an estimate."""
+        inner_resistance = 1 / (h * self.perimeter) + self.wall_per_metre
+        place = AtTheWall(T_surroundings, heat, self.far_diameter, T_refrigerant, inner_resistance)
+        return self.surroundings.beyond_the_wall(self.values, place)
 
     def by_care(self, rough: Value, careful: Value) -> Value:
         """A scan marches roughly: in fewer steps, and with looser searches inside it."""

@@ -15,7 +15,7 @@ from fastboil.flags import Flag
 from fastboil.rating.design import Checks, Design
 from fastboil.rating.exchange import LEAST_DIFFERENCE, Drive, solve_h
 from fastboil.rating.refrigerant import TWO_PHASE, VAPOUR, Refrigerant, at_quality
-from fastboil.rating.surroundings import NU_LAMINAR
+from fastboil.rating.surroundings.channel import NU_LAMINAR
 from fastboil.tubes import Plain
 
 _LAMINAR, _TURBULENT = 2300.0, 3000.0  # Reynolds numbers; between them, values are interpolated

@@ -22,7 +22,6 @@ from fastboil.rating.step import (
     step,
     zone_goal,
 )
-from fastboil.rating.surroundings import source_temperature
 
 Marched = dict[Any, Value]
 """A march as flat numbers, which can pass through the searches around it. Its keys are
@@ -65,13 +64,11 @@ def is_choked(design: Design, zone: str, p: Value, enthalpy: Value) -> Value:
 
 def _entry(design: Design, zone: str, before: Station) -> Station:
     """The start of a zone, with first guesses of the coefficients."""
-    setup, section = design.setup, section_at(design, zone, before.p, before.enthalpy)
+    section = section_at(design, zone, before.p, before.enthalpy)
     closing = section.refrigerant.dT_dh / design.mass_flow
-    of_stream = 0.0
-    if setup.secondary:
-        of_stream = 1 / (design["m_secondary"] * setup.secondary.cp(design["T_secondary"]))
+    of_stream = design.surroundings.change_per_watt(design.values)
     # A counter flow widens the difference. With a guessed conductance that could run away, so it is left out.
-    predicted = closing if setup.counter else closing + of_stream
+    predicted = closing if design.surroundings.is_counter_flow else closing + of_stream
     return before._replace(
         number=0.0,
         T=section.refrigerant.T,
@@ -97,7 +94,7 @@ def inlet_at(design: Design, p: Value, failure: Value) -> tuple[Station, Value]:
     """The inlet at the pressure p, and its quality. `failure` flags the designs that are ruled out."""
     ends, first = design.setup.fluid.at(p_sat=p), next(iter(zones_of(design.setup)))
     enthalpy = inlet_enthalpy(design, ends)
-    known = {"p": p, "enthalpy": enthalpy, "T_other": source_temperature(design)}
+    known = {"p": p, "enthalpy": enthalpy, "T_other": design.source_temperature}
     blank = Station(*(known.get(name, 0.0) for name in Station._fields))
     inlet, choked = _entry(design, TWO_PHASE, blank), is_choked(design, TWO_PHASE, p, enthalpy)
     x, is_saturated = design.values.get("x_in"), np.False_

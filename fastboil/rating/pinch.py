@@ -51,7 +51,7 @@ def coupling_at(design: Design, line: HeatLine, growth: Value, drift: Value) -> 
     Because of it the difference at a pinch is not zero, but just enough for the stream to follow the
     refrigerant's temperature. That heat is kept, and only the departure from it is slowed.
     """
-    if not (design.setup.counter and "length" in design):
+    if not (design.surroundings.is_counter_flow and "length" in design):
         return Coupling()
     ntu = np.maximum(growth * design["length"], _MOST_NTU)
     whole_drift = drift * design["length"]

@@ -65,10 +65,28 @@ class Verdict:
         } | OUTLET_PRESSURES
         ranges = {name: setup.fluid.state_range(state) for name, state in states.items() if name in values}
         self.uncovered = outside_table(values, setup.fluid.name, ranges)
-        if liquid := setup.secondary:
-            self.uncovered |= outside_table(values, liquid.name, {"T_secondary": liquid.T_range})
+        self.uncovered |= setup.surroundings.beyond_tables(values)
         causes = (self.impossible, RatingFlag.INVALID_INPUT), (self.uncovered, RatingFlag.NO_PROPERTIES)
         self.failure = first_failure(0.0, [(any_of(own.values()), flag) for own, flag in causes])
+
+
+def wrong_way_conflict(design: Design, T_in: Value) -> dict[str, Value]:
+    """Where the heat would flow the wrong way from the start."""
+    setup, temperature = design.setup, design.surroundings.temperature
+    if temperature is None:
+        return {}
+    side, process = ("above", "boiling") if setup.boiling else ("below", "condensation")
+    cause = f"for {process}, {temperature.name} (in K) must be {side} the refrigerant's inlet temperature"
+    if any(name in design for name in OUTLET_PRESSURES):
+        cause += ", taken at the outlet's pressure"
+    return {cause: setup.sign * (design.source_temperature - T_in) <= 0}
+
+
+def fraction_conflict(design: Design, name: str) -> dict[str, Value]:
+    """Where a count is not a whole number."""
+    if name not in design:
+        return {}
+    return {f"{name} must be a whole number": np.floor(design[name]) < design[name]}
 
 
 def symbolic_design(setup: Setup) -> Design:

@@ -34,7 +34,6 @@ from fastboil.rating.refrigerant import (
     momentum_volume,
     refrigerant_at,
 )
-from fastboil.rating.surroundings import beyond_the_wall, wall_per_metre
 
 GRAVITY = 9.80665
 CAUTIONS = (Flag.OUT_OF_RANGE, Flag.ESTIMATE)
@@ -184,8 +183,8 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
 
     dz: Value
     heat: Value
-    if "q" in design:
-        dz, heat = flux_cell(design["q"] * perimeter, room, heat_room(start.goal))
+    if design.imposed_flux is not None:
+        dz, heat = flux_cell(design.imposed_flux * perimeter, room, heat_room(start.goal))
     else:
         line = HeatLine(sign * (start.T_other - start.T_inner), start.conductance, start.closing)
         coupling = coupling_at(design, line, start.growth, start.drift)
@@ -201,15 +200,15 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
     if (excess := excess_of(design, zone)) is not None:
         # With no superheat this is zero, but it gives the results their slopes from that side.
         heat_left = np.where(excess == 0, flow_rate * excess / mid.dT_dh, heat_left)
-    beyond = beyond_the_wall(design, start.T_other, 0.5 * heat)
+    beyond = design.beyond_the_wall(start.T_other, 0.5 * heat, mid.T, start.h)
     outside = 0.0 if beyond.resistance is None else beyond.resistance
-    if "q" in design:
-        drive = Drive(flux=design["q"])
+    if design.imposed_flux is not None:
+        drive = Drive(flux=design.imposed_flux)
         film = film_at(design, zone, mid, drive, start.h)
-        q, conductance, closing, backwards, ends_wet = design["q"], 0.0, 0.0, np.False_, np.False_
+        q, conductance, closing, backwards, ends_wet = design.imposed_flux, 0.0, 0.0, np.False_, np.False_
         dz, heat = flux_cell(q * perimeter, room, heat_left)
     else:
-        difference, resistance = sign * (beyond.T - mid.T), (wall_per_metre(design) + outside) * perimeter
+        difference, resistance = sign * (beyond.T - mid.T), (design.wall_per_metre + outside) * perimeter
         is_bare = design.wall_thickness is None and beyond.resistance is None
         drive = Drive(difference=abs(difference), resistance=None if is_bare else resistance)
         film = film_at(design, zone, mid, drive, start.h)
@@ -218,7 +217,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
                 # At the start of the step, but at the pressure of its middle
                 sign * (start.T_other - side.T) + 0.5 * heat * side.dT_dh / flow_rate,
                 perimeter * side.h / (1 + side.h * resistance),
-                side.dT_dh / flow_rate + beyond.cooling,
+                side.dT_dh / flow_rate + beyond.approach,
             )
             for side in film.inner_sides(mid)
         ]
@@ -263,7 +262,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
         rho=section.rho,
         void=section.void,
         goal=zone_goal(design, zone, section.refrigerant.ends),
-        T_other=np.where(np.isfinite(heat), start.T_other - sign * heat * beyond.cooling, start.T_other),
+        T_other=np.where(np.isfinite(heat), start.T_other - sign * heat * beyond.approach, start.T_other),
         failure=failure,
         h=h,
         conductance=conductance,
@@ -277,7 +276,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
         thrust_per_watt=thrust / abs(heat),  # without heat it is not finite, and so never chosen
     )
     crossed = abs(heat)  # in either direction
-    if "q" in design:  # without heat, the resistances still have their shares
+    if design.imposed_flux is not None:  # without heat, the resistances still have their shares
         crossed = np.maximum(crossed, LEAST_FLUX * perimeter * dz)
     sums = {
         "length": dz,
@@ -290,6 +289,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
         "heat_crossed": crossed,
         "length_reversed": np.where(backwards, dz, 0.0),
     }
+    sums |= {f"surroundings.{name}": value * dz for name, value in beyond.to_integrate.items()}
     tallies = {name: Tally("sum", value) for name, value in sums.items()} | {"longest": Tally("most", dz)}
     if zone != TWO_PHASE:
         rough = mid.is_rough | section.refrigerant.is_rough
@@ -299,7 +299,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
         ):
             checks |= estimate(method, "states with tabulated single-phase properties", rough)
     tallies |= limit_tallies(
-        {"heat": film.heat | beyond.checks, "pressure": film.pressure | section.checks}, dz
+        {"heat": {**film.heat, **beyond.checks}, "pressure": film.pressure | section.checks}, dz
     )
     if setup.boiling and zone == TWO_PHASE:
         # A fluid without surface tension can be rated all the same, unless a method for these is named.
@@ -317,7 +317,7 @@ def step(design: Design, zone: str, steps: Value, start: Station) -> Step:
         "dpdz": film.dpdz,
         "void": 0.5 * (start.void + section.void),
         "T_surface": mid.T + sign * q / h,
-    } | ({"T_stream": beyond.T} if setup.secondary else {})
+    } | ({"T_stream": beyond.T} if design.surroundings.flows_along_the_tube else {})
     return Step(end, ~alive | (end.number >= steps), tallies, middle)
 
 

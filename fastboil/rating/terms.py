@@ -5,18 +5,14 @@ from dataclasses import replace
 
 from fastboil.evaluation.inputs import quantity_of
 from fastboil.quantities import QUANTITIES, Quantity
+from fastboil.rating.surroundings import BUNDLE_KINDS, KINDS
+from fastboil.rating.surroundings.base import ABOVE_ZERO, FOULING, temperature_quantity
 
-_MILLIMETRES = "Is it in millimetres? Lengths are in metres."
-_ABOVE_ZERO = QUANTITIES["G"].low
 _NOT_SATURATED = "For a superheated or subcooled inlet, give T_in."
 
 
 def _by_name(*quantities: Quantity) -> dict[str, Quantity]:
     return {quantity.name: quantity for quantity in quantities}
-
-
-def _temperature(name: str, long_name: str) -> Quantity:
-    return replace(QUANTITIES["T_wall"], name=name, long_name=long_name)
 
 
 def _difference(name: str, long_name: str) -> Quantity:
@@ -28,42 +24,36 @@ OUTLET_PRESSURES = {"p_out": "p_sat", "T_dew_out": "T_dew"}  # each with the sta
 INLETS = ("x_in", "T_in", "T_liquid")
 FLOWS = ("G", "m_refrigerant")
 OUTLETS = ("x_out", "superheat", "subcooling")
-OF_THE_STREAM = ("T_secondary", "m_secondary", "h_secondary", "D_annulus", "fouling")
-OF_THE_OUTSIDE = ("T_outside", "conductance_outside", "m_outside")
 
 _SHARED = _by_name(
-    *(QUANTITIES[name] for name in (*INLET_PRESSURES, "G", "length", "q", "T_wall", "wall_thickness")),
-    *map(quantity_of, ("h_multiplier", "dpdz_multiplier")),
+    *(QUANTITIES[name] for name in (*INLET_PRESSURES, "G", "length", "wall_thickness")),
+    quantity_of("h_multiplier"),
     replace(QUANTITIES["x_in"], too_small=_NOT_SATURATED, too_large=f"Is it in percent? {_NOT_SATURATED}"),
-    _temperature("T_secondary", "inlet temperature of the secondary stream"),
-    Quantity("m_secondary", "kg/s", "mass flow of the secondary stream", _ABOVE_ZERO),
-    Quantity("h_secondary", "W/(m^2 K)", "secondary stream's heat-transfer coefficient", _ABOVE_ZERO),
-    Quantity("fouling", "m^2 K/W", "fouling resistance on the secondary side", 0, 0.1),
-    Quantity("k_wall", "W/(m K)", "thermal conductivity of the wall", _ABOVE_ZERO),
+    FOULING,
+    Quantity("k_wall", "W/(m K)", "thermal conductivity of the wall", ABOVE_ZERO),
 )
 
 INPUTS = _SHARED | _by_name(
-    _temperature("T_in", "temperature of the superheated or subcooled inlet"),
-    _temperature("T_liquid", "temperature of the liquid before the expansion valve"),
-    Quantity("p_out", "Pa", "outlet pressure", _ABOVE_ZERO),
-    _temperature("T_dew_out", "dew point at the outlet"),
-    Quantity("m_refrigerant", "kg/s", "mass flow of refrigerant in all the circuits", _ABOVE_ZERO),
-    replace(QUANTITIES["duty"], low=_ABOVE_ZERO, too_small="Give its magnitude, for condensation too."),
+    temperature_quantity("T_in", "temperature of the superheated or subcooled inlet"),
+    temperature_quantity("T_liquid", "temperature of the liquid before the expansion valve"),
+    Quantity("p_out", "Pa", "outlet pressure", ABOVE_ZERO),
+    temperature_quantity("T_dew_out", "dew point at the outlet"),
+    Quantity("m_refrigerant", "kg/s", "mass flow of refrigerant in all the circuits", ABOVE_ZERO),
+    replace(QUANTITIES["duty"], low=ABOVE_ZERO, too_small="Give its magnitude, for condensation too."),
     Quantity("circuits", "1", "number of parallel circuits", 1, 1e5),
     replace(QUANTITIES["x_out"], low=-1, high=2),
     _difference("superheat", "superheat at the outlet"),
     _difference("subcooling", "subcooling at the outlet"),
     QUANTITIES["inclination"],
-    Quantity("D_annulus", "m", "inner diameter of the outer tube", _ABOVE_ZERO, 1, _MILLIMETRES),
-    _temperature("T_outside", "temperature of the air or other surroundings"),
-    Quantity("conductance_outside", "W/(m K)", "outside conductance of a metre of tube", _ABOVE_ZERO),
-    Quantity("m_outside", "kg/(m s)", "mass flow of air across a metre of tube", _ABOVE_ZERO),
-    Quantity("rho_wall", "kg/m^3", "density of the wall", _ABOVE_ZERO),
+    Quantity("rho_wall", "kg/m^3", "density of the wall", ABOVE_ZERO),
+    quantity_of("dpdz_multiplier"),
+    *(quantity for kind in KINDS for quantity in kind.inputs),
 )
 
-BUNDLE_INPUTS = {name: own for name, own in _SHARED.items() if name != "dpdz_multiplier"} | _by_name(
+BUNDLE_INPUTS = _SHARED | _by_name(
     Quantity("rows", "1", "number of rows", 1, 1000),
     Quantity("tubes_per_row", "1", "number of tubes in a row", 1, 1e4),
+    *(quantity for kind in BUNDLE_KINDS for quantity in kind.inputs if quantity not in kind.only_for_tubes),
 )
 
 RESULTS = _by_name(
@@ -98,8 +88,7 @@ RESULTS = _by_name(
     Quantity("p_in", "Pa", "inlet pressure"),
     Quantity("p_out", "Pa", "outlet pressure"),
     Quantity("T_out", "K", "outlet temperature"),
-    Quantity("T_secondary_out", "K", "outlet temperature of the secondary stream"),
-    Quantity("T_outside_out", "K", "mean temperature of the air behind the tube"),
+    *(quantity for kind in KINDS for quantity in kind.results),
 )
 
 MAY_BE_ABSENT = ("h_two_phase", "h_single_phase", "x_dryout", "z_dryout", "burnout_margin", "tube_mass")

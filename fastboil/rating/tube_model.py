@@ -16,15 +16,16 @@ from fastboil.rating.rating_model import (
     Stretch,
     Verdict,
     assembled,
+    fraction_conflict,
     share_in_range,
     symbolic_design,
+    wrong_way_conflict,
 )
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, at_quality, refrigerant_at
-from fastboil.rating.requirements import not_whole, temperature_conflicts
 from fastboil.rating.searches.search import HAS_SECOND_ROOT, MISSED
 from fastboil.rating.searches.unknowns import duty_of, given_state, solved
 from fastboil.rating.step import CAUTIONS, Station, first_failure, step, target_enthalpy
-from fastboil.rating.surroundings import CP_AIR, far_diameter, wall_per_metre
+from fastboil.rating.surroundings.base import Balance
 from fastboil.rating.terms import OUTLET_PRESSURES, OUTLETS
 
 _QUALITY_SLACK = 1e-3
@@ -41,7 +42,9 @@ def tube_model(setup: Setup) -> RatingModel:
     zones = {zone: steps for zone, steps in zones_of(setup).items() if (zone, "entered") in marched}
     outlet = _outlet(design, marched, zones)
     outputs = _thermal(design, marched, outlet) | _hydraulic(design, marched) | _by_zone(design, marched)
-    failure = first_failure(marched[FAILURE], _late_failures(design, outlet, outputs))
+    balance = _balance(design, marched)
+    outputs |= design.surroundings.results_from(design.values, balance)
+    failure = first_failure(marched[FAILURE], _late_failures(design, outlet, outputs, balance))
 
     found = tuple(key[1] for key in marched if key[0] == "found")
     stretches = tuple(
@@ -68,7 +71,7 @@ def _conflicts(design: Design) -> dict[str, Value]:
     """Why inputs that are each possible may not go together, and where that holds."""
     setup, values, ends = design.setup, design.values, given_state(design)
     side, process = ("above", "boiling") if setup.boiling else ("below", "condensation")
-    enthalpy, causes = inlet_enthalpy(design, ends), not_whole(values, "circuits")
+    enthalpy, causes = inlet_enthalpy(design, ends), fraction_conflict(design, "circuits")
     if "T_in" in design:
         T_in, boundary = design["T_in"], ends.T_sat if setup.boiling else ends.T_dew
         if not (setup.boiling and values.keys() & OUTLET_PRESSURES):  # that inlet's pressure is higher
@@ -80,22 +83,28 @@ def _conflicts(design: Design) -> dict[str, Value]:
         T_in = at_quality(ends, design["x_in"]).T
     else:
         T_in = np.minimum(design["T_liquid"], refrigerant_at(setup.fluid, TWO_PHASE, ends.p, enthalpy).T)
-    causes |= temperature_conflicts(values, T_in, setup.boiling)
+    causes |= wrong_way_conflict(design, T_in)
     if any(name in design for name in OUTLETS):
         inlet = "x_in" if "x_in" in design else "the inlet's quality"
         words = (
             f"for {process}, x_out must be {side} {inlet}" if "x_out" in design else "the outlet is the inlet"
         )
         causes[words] = setup.sign * (target_enthalpy(design, ends) - enthalpy) <= 1e-9 * ends.h_lv
-    if "q" in design and not ("length" in design and values.keys() & {"G", "m_refrigerant"}):
-        causes["q must be above 0 to size a tube"] = design["q"] == 0
     if design.wall_thickness is not None:
-        causes["the wall must leave a bore"] = far_diameter(design) <= 0
-    if "D_annulus" in design:
-        causes["D_annulus must exceed the tube's outer diameter, D + 2 wall_thickness"] = design[
-            "D_annulus"
-        ] <= far_diameter(design)
-    return causes
+        causes["the wall must leave a bore"] = design.far_diameter <= 0
+    return causes | design.surroundings.conflicts(values, design.far_diameter)
+
+
+def _balance(design: Design, marched: Marched) -> Balance:
+    # The change along the tube, so that the balance closes despite any miss of a search.
+    change = marched["outlet", "T_other"] - marched["inlet", "T_other"]
+    T_leaving = design.source_temperature + (-change if design.surroundings.is_counter_flow else change)
+    integrals = {
+        key[1].removeprefix("surroundings."): value
+        for key, value in marched.items()
+        if key[0] == "all" and str(key[1]).startswith("surroundings.")
+    }
+    return Balance(duty_of(design, marched), marched["outlet", "z"] * design.circuits, T_leaving, integrals)
 
 
 def _outlet(design: Design, marched: Marched, zones: dict[str, int]) -> dict[str, Value]:
@@ -116,7 +125,7 @@ def _thermal(design: Design, marched: Marched, outlet: dict[str, Value]) -> dict
     ends = setup.fluid.at(p_sat=marched["outlet", "p"])
     drops = {
         "inside": marched["all", "drop_inside"],
-        "wall": marched["all", "heat_crossed"] * wall_per_metre(design),
+        "wall": marched["all", "heat_crossed"] * design.wall_per_metre,
         "outside": marched["all", "drop_outside"],
     }
     results = {
@@ -137,13 +146,6 @@ def _thermal(design: Design, marched: Marched, outlet: dict[str, Value]) -> dict
         results["superheat"] = np.where(outlet[VAPOUR], np.maximum(outlet["T"] - ends.T_dew, 0), 0.0)
     else:
         results["subcooling"] = np.where(outlet[LIQUID], np.maximum(ends.T_sat - outlet["T"], 0), 0.0)
-    if setup.secondary is not None:
-        # The change along the tube, so that the balance closes despite any miss.
-        change = marched["outlet", "T_other"] - marched["inlet", "T_other"]
-        results["T_secondary_out"] = design["T_secondary"] + (-change if setup.counter else change)
-    if "m_outside" in design:
-        capacity = design["m_outside"] * CP_AIR * length * design.circuits
-        results["T_outside_out"] = design["T_outside"] - setup.sign * duty / capacity
     crises = ("x_dryout", "z_dryout", "burnout_margin")
     return results | {name: marched["all", name] for name in crises if ("all", name) in marched}
 
@@ -182,16 +184,18 @@ def _misses_quality(design: Design, outlet: dict[str, Value]) -> Value:
     return abs(outlet["x"] - design.values.get("x_out", outlet["x"])) > 10 * _QUALITY_SLACK
 
 
-def _late_failures(design: Design, outlet: dict[str, Value], outputs: dict[str, Value]) -> list[Any]:
+def _late_failures(
+    design: Design, outlet: dict[str, Value], outputs: dict[str, Value], balance: Balance
+) -> list[Any]:
     causes = [
         (np.isnan(outlet["T"]), RatingFlag.NO_PROPERTIES),
         (outputs["length"] > QUANTITIES["length"].high * (1 + 1e-9), RatingFlag.UNREACHABLE),
     ]
-    if "q" not in design:  # a given flux reaches any quality, so there a miss is only the steps' error
+    # An imposed flux reaches any quality, so there a miss is only the error of the steps.
+    if design.imposed_flux is None:
         causes.append((_misses_quality(design, outlet), RatingFlag.UNREACHABLE))
-    if liquid := design.setup.secondary:
-        leaving, (low, high) = outputs["T_secondary_out"], liquid.T_range
-        causes.append(((leaving < low) | (leaving > high), RatingFlag.NO_PROPERTIES))
+    if (leaves_its_table := design.surroundings.leaves_its_table(balance)) is not None:
+        causes.append((leaves_its_table, RatingFlag.NO_PROPERTIES))
     return causes
 
 

@@ -164,7 +164,7 @@ def rate(
     h_secondary : W/(m² K)
         That coefficient itself, on the outer area.
     fouling : m² K/W
-        On the outer area.
+        A resistance on the bare outer area of the tube, with any source of heat but `q`.
     wall_thickness : m
         For a tube that has none of its own.
     wall : str, default "copper"
@@ -263,7 +263,7 @@ def rate_bundle(
     h_secondary : W/(m² K)
         Its coefficient on the inner area. The default is that of a smooth bore.
     fouling : m² K/W
-        On the inner area.
+        A resistance on the inner area, with `T_wall` or a secondary liquid.
     wall_thickness, wall, k_wall, h_multiplier, mixture_correction
         As for `rate`.
     profiles : bool

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fastboil.correlations.shared.groups import Nu_gnielinski
 from fastboil.lab.reduction.balance import Conditions, Values
 from fastboil.lab.reduction.causes import Fault
 from fastboil.lab.reduction.rig import BUNDLE, GIVEN, MEASURED_FRICTION, POWER_LAW, Rig
 from fastboil.rating.surroundings import wall_resistance
+from fastboil.rating.surroundings.channel import ChannelFlow, channel_flow
 
 _LAMINAR = 2300
-_GNIELINSKI_RE = (3e3, 5e6)
+_LEAST_RE = 1001  # Gnielinski's equation is zero at 1000
 _WALL_PASSES = 4  # each gains about two digits
 
 
@@ -33,28 +33,27 @@ def _other_diameter(rig: Rig, v: Values) -> Any:
     return v["D"] + (-2 if rig.kind == BUNDLE else 2) * v["wall_thickness"]
 
 
-def _isothermal_coefficient(rig: Rig, v: Values, flow: Any, T: Any) -> tuple[Any, Any]:
-    """The secondary side's coefficient before its factor and its viscosity ratio, and its Reynolds number."""
+def _isothermal_coefficient(rig: Rig, v: Values, flow: Any, T: Any) -> tuple[Any, ChannelFlow]:
+    """The secondary side's coefficient before its factor and its viscosity ratio, and its flow."""
     liquid, wetted = rig.secondary, _other_diameter(rig, v)
     bore, core = (wetted, v["D_insert"]) if rig.kind == BUNDLE else (v["D_annulus"], wetted)
-    D_h, area = bore - core, math.pi / 4 * (bore**2 - core**2)
-    mu, k = liquid.mu(T), liquid.k(T)
-    Re, Pr = flow * D_h / (area * mu), liquid.cp(T) * mu / k
+    channel, area = channel_flow(liquid, T, flow, bore, core), math.pi / 4 * (bore**2 - core**2)
+    Re, Pr, D_h = channel.Re, channel.Pr, channel.D_hydraulic
     if rig.correlation == POWER_LAW:
         Nu = Re ** v["reynolds_exponent"] * Pr ** v["prandtl_exponent"]
     elif rig.correlation == MEASURED_FRICTION:  # Gorgy and Eckels (2013), Eqs. 18 and 20
         eighth = v["dp_secondary"] * liquid.rho(T) * D_h / (4 * v["length"] * (flow / area) ** 2)
         Nu = eighth * (Re - 1000) * Pr / (1 + 12.7 * np.sqrt(eighth) * (Pr ** (2 / 3) - 1))
     else:
-        Nu = Nu_gnielinski(np.maximum(Re, 1001), Pr)
-    return Nu * k / D_h, Re
+        Nu = channel.Nu_turbulent(_LEAST_RE)
+    return channel.coefficient(Nu), channel
 
 
 def _secondary_side(rig: Rig, v: Values, flow: Any, T: Any, flux: Any) -> tuple[dict[str, Any], Conditions]:
     """`flux` leaves the secondary stream, through its own side of the wall."""
     if rig.correlation == GIVEN:
         return {"h_secondary": v["factor"] * v["h_secondary"]}, {}
-    isothermal, Re = _isothermal_coefficient(rig, v, flow, T)
+    isothermal, channel = _isothermal_coefficient(rig, v, flow, T)
     h = isothermal = v["factor"] * isothermal
     mu = rig.secondary.mu(T)
     for _ in range(_WALL_PASSES if np.any(v["viscosity_exponent"]) else 0):
@@ -62,10 +61,10 @@ def _secondary_side(rig: Rig, v: Values, flow: Any, T: Any, flux: Any) -> tuple[
         T_wall = np.clip(T - flux / h, *rig.secondary.T_range)
         h = isothermal * (mu / rig.secondary.mu(T_wall)) ** v["viscosity_exponent"]
     causes = {
-        Fault.LAMINAR_SECONDARY: Re < _LAMINAR,
-        Fault.SECONDARY_OUT_OF_RANGE: (Re < _GNIELINSKI_RE[0]) | (Re > _GNIELINSKI_RE[1]),
+        Fault.LAMINAR_SECONDARY: channel.Re < _LAMINAR,
+        Fault.SECONDARY_OUT_OF_RANGE: channel.is_outside_gnielinski_range,
     }
-    return {"h_secondary": h, "Re_secondary": Re}, {} if rig.correlation == POWER_LAW else causes
+    return {"h_secondary": h, "Re_secondary": channel.Re}, {} if rig.correlation == POWER_LAW else causes
 
 
 def separate(

@@ -11,7 +11,6 @@ from fastboil.rating.march import inlet_enthalpy
 from fastboil.rating.refrigerant import enthalpy_at
 from fastboil.rating.searches.scan import Span
 from fastboil.rating.step import target_enthalpy
-from fastboil.rating.surroundings import beyond_the_wall, source_temperature, wall_per_metre
 
 # These are rough values. They place the first trials, and have no part in a result.
 _LEAST_CHANGE = 10.0  # J/kg
@@ -45,16 +44,16 @@ def flows_to_scan(design: Design, ends: Saturation) -> Span:
 def _duty_of_a_circuit(design: Design, ends: Saturation) -> Value:
     if "duty" in design:
         return design["duty"] / design.circuits
-    if "q" in design:
-        return design["q"] * design.perimeter * design["length"]
-    T_source = source_temperature(design)
-    beyond = beyond_the_wall(design, T_source, 0.0)
-    outside = 0.0 if beyond.resistance is None else beyond.resistance
+    if design.imposed_flux is not None:
+        return design.imposed_flux * design.perimeter * design["length"]
+    T_source = design.source_temperature
     start_of_change = enthalpy_at(ends, np.float64(not design.setup.boiling))
     changes_phase = design.setup.sign * (target_enthalpy(design, ends) - start_of_change) > 0
     h = np.where(changes_phase, _TYPICAL_H, _TYPICAL_SINGLE_PHASE_H)
-    resistance = (1 / (h * design.perimeter) + wall_per_metre(design) + outside) / design["length"]
-    return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (resistance + abs(beyond.cooling))
+    beyond = design.beyond_the_wall(T_source, 0.0, ends.T_dew, h)
+    outside = 0.0 if beyond.resistance is None else beyond.resistance
+    resistance = (1 / (h * design.perimeter) + design.wall_per_metre + outside) / design["length"]
+    return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (resistance + abs(beyond.approach))
 
 
 def _fast_flow(design: Design, ends: Saturation) -> Value:

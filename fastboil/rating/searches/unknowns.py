@@ -16,7 +16,6 @@ from fastboil.rating.march import FAILURE, Marched, inlet_at, inlet_enthalpy, ma
 from fastboil.rating.searches.first_flow import first_flow, flows_to_scan
 from fastboil.rating.searches.search import HOPELESS, TOO_HIGH, TOO_LOW, Attempt, Rules, search
 from fastboil.rating.step import Station, first_failure, target_enthalpy
-from fastboil.rating.surroundings import source_temperature
 from fastboil.rating.terms import FLOWS, OUTLET_PRESSURES, OUTLETS
 
 # A jump in a method makes the error jump too, by a part of one step's effect. That much is accepted.
@@ -95,7 +94,7 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
             error = _shortfall(design, marched)
         return Attempt(marched, error, np.where(failure > 0, HOPELESS, TOO_HIGH))
 
-    span = flows_to_scan(design, ends) if has_length and "q" not in design else None
+    span = flows_to_scan(design, ends) if has_length and design.imposed_flux is None else None
     rules = Rules(
         guess=0.0 if span is None else span.first,
         lowest=-math.log(_FLOW_SPAN if has_length else _NARROW_FLOW_SPAN),
@@ -122,9 +121,9 @@ def _shortfall(design: Design, marched: Marched) -> Value:
     wanted = setup.sign * (target_enthalpy(design, ends) - start)
     reached = setup.sign * (marched["outlet", "enthalpy"] - start)
     error = 2 * (wanted - reached) / (abs(wanted) + abs(reached))
-    if "q" not in design:
+    if design.imposed_flux is None:
         # Near the temperature beyond the wall the enthalpy hardly responds. This keeps the slope near 1.
-        saturated, T_source = ends.T_dew if setup.boiling else ends.T_sat, source_temperature(design)
+        saturated, T_source = ends.T_dew if setup.boiling else ends.T_sat, design.source_temperature
         left = abs(T_source - marched["outlet", "T"]) / abs(T_source - saturated)
         error = error / np.clip(left, _LEAST_LEFT, 1.0)
     # An outlet on the saturation line ends on the side from which it is given, and has that side's slopes.
@@ -173,7 +172,8 @@ def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
     inlet, x_in = inlet_at(design, p, failure)
     found["inlets_difference"] = setup.sign * (inlet.T_other - inlet.T)
     design = design.given(**found)
-    marched = _against_the_stream(design, inlet) if setup.counter else march(design, inlet)
+    is_counter_flow = design.surroundings.is_counter_flow
+    marched = _against_the_stream(design, inlet) if is_counter_flow else march(design, inlet)
     return marched | {("inlet", "x"): x_in} | {("found", name): value for name, value in found.items()}
 
 
