@@ -38,14 +38,14 @@ def test_a_method_said_to_have_no_jump_shows_none_to_a_blind_search(method):
     if jumps(method):
         assert all(0.01 < jump.median <= jump.largest < np.inf for jump in jumps(method))
         return
-    program, _, spans = next(formulas(method, get_fluid("R134a")))
+    scanned = next(formulas(method, get_fluid("R134a")))
 
     def log_value(points):
-        value, impossible = program.some(dict(zip(spans, points, strict=True)), ("value", "impossible"))
+        value, impossible = scanned.at(points, "value", "impossible")
         with np.errstate(all="ignore"):
-            return np.log(np.where(impossible | ~(value > 1e-9), np.nan, value))
+            return np.log(np.where((impossible != 0) | ~(value > 1e-9), np.nan, value))
 
-    near = scattered(spans, 200)
+    near = scattered(scanned.spans, 200)
     far = near + 0.05 * (near[:, ::-1] - near)
     low, high = log_value(near), log_value(far)
     assert np.isfinite(low).any()

@@ -7,17 +7,12 @@ import pytest
 from remedy_cases import LIU, Offer, Remedy, evaluate, following, sweep
 
 import fastboil as fb
-from fastboil.declarations import method
 from fastboil.engine.graphs import graph
 
 
 @pytest.fixture(autouse=True)
-def forget_declarations(monkeypatch):
+def short_chains(monkeypatch):
     monkeypatch.setattr(graph, "LONGEST_CHAIN", 2000)
-    before = dict(method.USERS)
-    yield
-    method.USERS.clear()
-    method.USERS.update(before)
 
 
 def declare(of_x, family="void", name="mine", **details):

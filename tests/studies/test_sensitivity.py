@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import fastboil as fb
 from fastboil.cli import main
-from fastboil.declarations.method import USERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 
@@ -19,14 +18,6 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 POINT = {"fluid": "R134a", "tube": fb.Plain(D=8e-3), "T_sat": 278.15, "G": 300.0, "x": 0.5, "q": 1e4}
 FINS = {"D": 8.92e-3, "fin_height": 2e-4, "helix_angle": 18, "apex_angle": 50}
 CONDENSING = {"fluid": "R134a", "T_sat": 313.15, "G": 300, "x": 0.5, "dT": 5}
-
-
-@pytest.fixture(autouse=True)
-def _without_these_methods_afterwards():
-    before = set(USERS)
-    yield
-    for name in set(USERS) - before:
-        del USERS[name]
 
 
 def study(formula, valid=None, constants=None, **arguments):

@@ -11,7 +11,7 @@ import numpy as np
 from fastboil.declarations.method import Method
 from fastboil.evaluation.model import SHARE, Model
 from fastboil.flags import Flag
-from fastboil.quantities import Quantity
+from fastboil.quantities import WHOLE_NUMBERS, Quantity
 from fastboil.solving.prepared import Prepared
 from fastboil.studies.optimisation.functions import UserFunction
 from fastboil.studies.optimisation.prediction import Cause, Prediction
@@ -248,7 +248,8 @@ class Case:
         """A row for each combination of the methods that predict what the function reads."""
         dims = self.dims(function.name)
         shape = (len(self.members(dims)), count_of(designs))
-        arguments = dict(designs)
+        # The methods are probed between whole counts, but a function may use a count to look up a table.
+        arguments = {name: np.round(row) if name in WHOLE_NUMBERS else row for name, row in designs.items()}
         all_flags = np.zeros(shape, np.result_type(np.uint8, *flags.values()))
         for name in function.reads:
             if name in values:

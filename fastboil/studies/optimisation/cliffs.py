@@ -8,28 +8,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastboil.errors import InputError
+from fastboil.evaluation.jumps import SMALLEST_NEAR_A_DESIGN, does_not_fade, find_jumps
 from fastboil.jobs.tolerances import Tolerance
+from fastboil.quantities import WHOLE_NUMBERS
 from fastboil.studies.optimisation.case_models import Shift
 from fastboil.studies.optimisation.findings import Finding
 from fastboil.studies.optimisation.prediction import Prediction
+from fastboil.studies.optimisation.predictor import without_case
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
-from fastboil.studies.optimisation.space import Designs, changed, count_of
+from fastboil.studies.optimisation.space import Designs, Varied, changed, count_of
 from fastboil.wording import percent
 
-LEAST_CLIFF = 0.02  # of the objective
 MOST_TOLERANCES = 6
-STAYS = 0.5  # a jump keeps more than this share of its size on zooming in, while a slope fades
-_NEAR = 0.05  # of the span between an input's bounds
-_POINTS, _ZOOMS = 33, 3
+_NEAR = 0.05  # the share of the span between an input's bounds within which a cliff is sought
+_COUNTS_AHEAD = 4  # over so many counts, a step in a function is told from a slope
 
 
-class _Jump(NamedTuple):
+class _Cliff(NamedTuple):
     """The input's value at a jump, and the objective to each side of it."""
 
     place: float
     before: float
     after: float
     is_in_method: bool  # or else in the user's own function
+    is_at_next_count: bool  # it lies where a count, rounded for the user's function, changes
 
 
 def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
@@ -38,59 +40,94 @@ def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
         name, here = varied.name, float(best[varied.name][0])
         step = abs(float(varied.beside(np.array(here), side)) - here)
         reach = max(_NEAR * (varied.high - varied.low), step)
-        jump = _worst_jump(problem, objective, best, name, here + side * reach)
-        if jump is None:
+        cliff = _worst_cliff(problem, objective, best, name, here + side * reach)
+        if cliff is None:
             continue
-        if jump.is_in_method:
+        if cliff.is_in_method:
             yield Finding(
                 "cliff",
                 name,
-                f"The optimum is beside a cliff: {objective.name} {_loss(problem, objective, jump)} at once "
-                f"as {name} passes {problem.amount(name, jump.place, 4)}. That is a jump in a method, which "
+                f"The optimum is beside a cliff: {objective.name} {_loss(problem, objective, cliff)} at once "
+                f"as {name} passes {problem.amount(name, cliff.place, 4)}. That is a jump in a method, which "
                 "a real tube is unlikely to share. Give tolerances for a design that keeps clear of it.",
             )
-        elif _worst_jump(problem, objective, best, name, here + side * step) is not None:
+            continue
+        nearest = _worst_cliff(problem, objective, best, name, here + side * step)
+        if nearest is None:
+            continue
+        if not nearest.is_at_next_count or _steps_at_next_count(problem, objective, best, varied, side):
             text = f"{problem.equation(name, here)} is held by a step in the function {objective.name}."
             yield Finding("limit", name, text)
 
 
-def _loss(problem: Problem, objective: Objective, jump: _Jump) -> str:
-    verb, size = "falls" if objective.maximize else "rises", abs(jump.after - jump.before)
-    if size < abs(jump.before):
-        return f"{verb} by {percent(size / abs(jump.before))}"
-    before, after = (problem.amount(objective.name, value, 4) for value in (jump.before, jump.after))
+def _loss(problem: Problem, objective: Objective, cliff: _Cliff) -> str:
+    verb, size = "falls" if objective.maximize else "rises", abs(cliff.after - cliff.before)
+    if size < abs(cliff.before):
+        return f"{verb} by {percent(size / abs(cliff.before))}"
+    before, after = (problem.amount(objective.name, value, 4) for value in (cliff.before, cliff.after))
     return f"{verb} from {before} to {after}"
 
 
-def _worst_jump(
+def _read_by(problem: Problem, objective: Objective) -> list[str]:
+    """The results and inputs that an objective reads, if it is a user's function."""
+    names: list[str] = []
+    for case in problem.predictor.cases:
+        if function := case.functions.get(without_case(objective.name)):
+            names += function.reads
+    return names
+
+
+def _worst_cliff(
     problem: Problem, objective: Objective, best: Designs, moved: str, end: float
-) -> _Jump | None:
-    """Zoom in on where the objective worsens most, as the input `moved` goes from its best value to `end`."""
-    functions = [case.functions[name] for case in problem.predictor.cases for name in case.functions]
-    behind = [
-        read for each in functions if each.name == objective.name.rpartition(".")[2] for read in each.reads
-    ]
-    ends, sizes = np.array([best[moved][0], end], float), []
-    for _ in range(_ZOOMS):
-        line = np.linspace(ends[0], ends[1], _POINTS)
-        outcome = problem.evaluate(changed(best, moved, line))
-        costs = outcome.cost(objective)
-        with np.errstate(all="ignore"):
-            losses = np.nan_to_num(np.diff(costs), posinf=0.0)
-        worst = int(losses.argmax())
-        if not losses[worst] > LEAST_CLIFF * abs(costs[worst]):
-            return None
-        ends = line[worst : worst + 2]
-        results = [objective.name, *(name for name in behind if name in outcome.combined)]
-        pairs = np.array([outcome.combined[name][worst : worst + 2] for name in results])
-        with np.errstate(all="ignore"):
-            sizes.append(np.abs(pairs[:, 1] - pairs[:, 0]))
-    stays = sizes[-1] > STAYS * sizes[-2]
-    if not stays[0]:
+) -> _Cliff | None:
+    """The jump that worsens the objective most, as the input `moved` goes from its best value to `end`.
+
+    The methods are scanned between whole counts too, but a user's function is given the nearest whole one.
+    """
+    read = _read_by(problem, objective)
+    is_rounded = moved in WHOLE_NUMBERS and moved in read
+    sign = -1 if objective.maximize else 1
+
+    def values_at(positions: np.ndarray, _: np.ndarray) -> np.ndarray:
+        combined = problem.evaluate(changed(best, moved, positions[0])).combined
+        return np.array([[combined[name]] for name in (objective.name, *read) if name in combined])
+
+    def losses(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
+        every = np.nan_to_num(sign * np.diff(values[0]), posinf=0.0)
+        if not is_rounded:
+            return every
+        # The step from one count to the next must not hide a smaller jump in a method.
+        within_a_count = np.where(np.diff(positions.round()) == 0, every, 0.0)
+        is_large = within_a_count > SMALLEST_NEAR_A_DESIGN * np.abs(values[0, :, :-1])
+        return within_a_count if is_large.any() else every
+
+    start = best[moved][:1].astype(float)
+    jumps = find_jumps(values_at, start, np.array([end]), suspicion=losses, smallest=SMALLEST_NEAR_A_DESIGN)
+    found, before, after = jumps.found[:, 0], jumps.before[:, 0], jumps.after[:, 0]
+    if not found[0]:
         return None
-    before, after = pairs[0].tolist()
-    jumping = stays[1:] & (sizes[-1][1:] > problem.predictor.tolerance * np.abs(pairs[1:, 0]))
-    return _Jump(float(ends.mean()), before, after, is_in_method=not behind or bool(jumping.any()))
+    with np.errstate(all="ignore"):
+        is_beyond_rounding = np.abs(after - before) > problem.predictor.tolerance * np.abs(before)
+    return _Cliff(
+        place=float(jumps.place[0]),
+        before=float(before[0]),
+        after=float(after[0]),
+        is_in_method=not read or bool((found & is_beyond_rounding)[1:].any()),
+        is_at_next_count=is_rounded and jumps.start[0].round() != jumps.end[0].round(),
+    )
+
+
+def _steps_at_next_count(
+    problem: Problem, objective: Objective, best: Designs, varied: Varied, side: int
+) -> bool:
+    """Whether the objective changes more at the next count than at the few after it together."""
+    here = best[varied.name][0]
+    if here in (varied.low, varied.high):  # the bound holds it, and even a smooth function may be steep there
+        return False
+    counts = np.clip(here + side * np.array([0, 1, _COUNTS_AHEAD]), varied.low, varied.high)
+    now, at_next, further = problem.evaluate(changed(best, varied.name, counts)).cost(objective)
+    with np.errstate(all="ignore"):
+        return bool(counts[2] != counts[1] and does_not_fade(at_next - now, further - now))
 
 
 @dataclass

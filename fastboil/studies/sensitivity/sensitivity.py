@@ -3,6 +3,7 @@
 import difflib
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -23,7 +24,6 @@ from fastboil.errors import (
 from fastboil.evaluation.arguments import MethodsLike, Number, PointInputs
 from fastboil.evaluation.inputs import require_tube
 from fastboil.evaluation.selection import select_methods
-from fastboil.flags import flag_attributes
 from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
 from fastboil.jobs.table import WAYS_TO_RUN, JobKind, kind_of, require_count
@@ -32,32 +32,17 @@ from fastboil.quantities import MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS, Quantity
 from fastboil.rating.flags import FAILED
 from fastboil.studies.optimisation.case_models import Case
 from fastboil.studies.optimisation.cases import CaseReader
-from fastboil.studies.sensitivity.perturbation import Factor, Perturbation, is_temperature, sampled
+from fastboil.studies.sensitivity.dataset import groups_giving, sensitivity_axes, sensitivity_variables
+from fastboil.studies.sensitivity.perturbation import INDEPENDENT_ROWS, Factor, sampled
 from fastboil.studies.sensitivity.report import cautions, report_of
 from fastboil.sweeps.rate import JobInputs
 from fastboil.tubes import Tube
 
 LEAST_SAMPLES, MOST_SAMPLES = 64, 65_536
 _MOST_REASONS = 6
+_MOST_SAMPLES_EXPLAINED = 1024  # in each independent row
 _OF_OTHER_JOBS = ("weight", "subject_to", *WAYS_TO_RUN)
 _OWN_KEYWORDS = ("tolerances", "outputs", "samples", "seed")
-# Each statistic's meaning, and its unit if that is not the result's own.
-_STATISTICS = {
-    "elasticity": ("change of {} for one step of the input", "1"),
-    "jump": ("jump of {} as the input rises past jump_at, as a share of its value", "1"),
-    "jump_at": ("value of the input, in its SI unit, at which {} jumps", "1"),
-    "minus": ("{} with one input at the lower end of its tolerance", None),
-    "plus": ("{} with one input at the upper end of its tolerance", None),
-    "first_order": ("first-order Sobol index of {}", "1"),
-    "total_order": ("total Sobol index of {}", "1"),
-    "sobol_error": ("largest change in a Sobol index of {} on halving the samples", "1"),
-    "mean": ("mean of {} within the tolerances", None),
-    "std": ("standard deviation of {} within the tolerances", None),
-    "p05": ("5th percentile of {} within the tolerances", None),
-    "p95": ("95th percentile of {} within the tolerances", None),
-    "share_out_of_range": ("share of the samples of {} that are out of range", "1"),
-    "share_without_value": ("share of the samples that have no {}", "1"),
-}
 
 
 class SensitivityInputs(PointInputs, JobInputs, total=False):
@@ -119,7 +104,7 @@ def sensitivity(
           Above 0.05 it gives a warning.
         - `h_share_out_of_range`, `h_share_without_value`: shares of the samples.
     """
-    if require_count("samples", samples, LEAST_SAMPLES, MOST_SAMPLES) & (samples - 1):
+    if require_count("samples", samples, LEAST_SAMPLES, MOST_SAMPLES).bit_count() != 1:
         raise InputError(f"samples must be a power of 2, such as 1024; got {samples}.")
     seed = require_count("seed", seed, 0, 2**63)
     given = {name: value for name, value in inputs.items() if value is not None}
@@ -138,9 +123,8 @@ def sensitivity(
     attributes = provenance_attributes(request, reader.axes.grid.fluids) | reader.record(case).attribute
     attributes |= {"fastboil_result": "sensitivity", "outputs": " ".join(results)}
     coords = {name: coord for name, coord in reader.axes.coords.items() if name not in results}
-    ds = xr.Dataset(
-        _variables(case, factors, results, designs), coords | _axes(case, factors, results), attributes
-    )
+    coords |= sensitivity_axes(case, factors, results)
+    ds = xr.Dataset(sensitivity_variables(case, factors, results, designs), coords, attributes)
     for message, category in cautions(ds):
         warn(message, category)
     return ds.assign_attrs(report=report_of(ds))
@@ -170,7 +154,7 @@ def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -
     return reader, case
 
 
-def _chosen_results(outputs: Any, case: Case) -> list[str]:
+def _chosen_results(outputs: object, case: Case) -> list[str]:
     offered = case.results
     if outputs is None:
         size = "length" if "length" in offered else "duty"
@@ -203,76 +187,39 @@ def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tole
 
 
 def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarray], thing: str) -> None:
-    """Why the design is flagged, and which further limits its tolerances cross."""
-    groups = [group for group in case.groups if group.dims in map(case.dims, results)]
-    models = [(member[0].name, model) for group in groups for member, model in group.models.items()]
-    reasons = reasons_of(Trial(name, model, case.fixed) for name, model in models)
-    if all(int(model.run(case.fixed, ["flags"], compiled=False)["flags"]) & FAILED for _, model in models):
+    """Warn of why the design is flagged, and of the further limits that its tolerances cross."""
+    trials = [
+        Trial(member[0].name, model, case.fixed)
+        for group in groups_giving(case, results)
+        for member, model in group.models.items()
+    ]
+    reasons = reasons_of(trials)
+    if not any(map(_has_value, trials)):
         causes = {reason.limit.text: reason for reason in reasons}
         raise InputError(f"No method gives a value for this {thing}: {causes_in_words([*causes.values()])}.")
-    for reason in reasons:  # one design, however many pairs of methods rated it
-        reason.count, reason.length, reason.total = 1, reason.length / reason.count, 1
-    sentences = [(reason, sentence_of([reason], thing)) for reason in reasons]
+
+    sentences = {}
+    for reason in reasons:  # it is one design, however many pairs of methods rated it
+        of_one_design = replace(reason, count=1, length=reason.length / reason.count, total=1)
+        sentences[reason.limit] = sentence_of([of_one_design], thing)
     if designs:
-        inputs = {**case.fixed, **{name: rows[:2, :1024] for name, rows in designs.items()}}
-        size, known = next(iter(designs.values()))[:2, :1024].size, {reason.limit for reason in reasons}
-        further = reasons_of((Trial(name, model, inputs, size=size) for name, model in models), sampled=True)
-        sentences += [(each, sentence_of([each], "sample")) for each in further if each.limit not in known]
-    for category, failed in ((InputWarning, True), (RangeWarning, False)):
-        own = [sentence for reason, sentence in sentences if bool(reason.limit.flag & FAILED) == failed]
-        more = [f"These are the first {_MOST_REASONS} of {len(own)} causes."] * (len(own) > _MOST_REASONS)
-        if own:
-            warn(" ".join([*own[:_MOST_REASONS], *more]), category)
+        samples = {name: rows[:INDEPENDENT_ROWS, :_MOST_SAMPLES_EXPLAINED] for name, rows in designs.items()}
+        size = next(iter(samples.values())).size
+        of_samples = [trial._replace(inputs={**case.fixed, **samples}, size=size) for trial in trials]
+        for reason in reasons_of(of_samples, sampled=True):
+            sentences.setdefault(reason.limit, sentence_of([reason], "sample"))
+    _warn_of_first([text for limit, text in sentences.items() if limit.flag & FAILED], InputWarning)
+    _warn_of_first([text for limit, text in sentences.items() if not limit.flag & FAILED], RangeWarning)
 
 
-def _variables(
-    case: Case, factors: list[Factor], results: list[str], designs: Mapping[str, np.ndarray]
-) -> dict[str, xr.Variable]:
-    variables = {}
-    for group in case.groups:
-        names, rows = [name for name in results if case.dims(name) == group.dims], []
-        for member in case.members(group.dims) if names else ():
-            model = group.models[member]
-            study = Perturbation(model, case.fixed, factors, names)
-            rows.append(
-                study.at_design() | study.jumps() | (study.within_tolerances(designs) if designs else {})
-            )
-        shape = [len(case.methods[dim]) for dim in group.dims]
-        for name, statistic in sorted(rows[0] if rows else (), key=lambda key: names.index(key[0])):
-            values, quantity = np.array([row[name, statistic] for row in rows]), case.results[name]
-            if statistic == "flags":
-                attributes = flag_attributes(name, model.bits, values.dtype)
-            elif statistic:
-                meaning, unit = _STATISTICS[statistic]
-                unit = "K" if statistic == "elasticity" and is_temperature(quantity) else unit
-                attributes = {"units": unit or quantity.unit, "long_name": meaning.format(name)}
-            else:
-                attributes = quantity.attributes | {"ancillary_variables": f"{name}_flags"}
-            dims = (*group.dims, "input")[: len(shape) + values.ndim - 1]
-            variables[f"{name}_{statistic}" if statistic else name] = xr.Variable(
-                dims, values.reshape(*shape, *values.shape[1:]), attributes
-            )
-    return variables
+def _has_value(trial: Trial) -> bool:
+    flags = trial.model.run(trial.inputs, ["flags"], compiled=False)["flags"]
+    return not int(flags) & FAILED
 
 
-def _axes(case: Case, factors: list[Factor], results: list[str]) -> dict[str, xr.Variable]:
-    columns: dict[str, tuple[str, list[Any]]] = {
-        "input": ("input", [factor.name for factor in factors]),
-        "input_value": ("value of the input, in input_unit", [factor.value for factor in factors]),
-        "input_unit": ("SI unit of the input", [factor.quantity.unit for factor in factors]),
-        "input_step": (
-            "step of an elasticity",
-            ["1 K" if is_temperature(f.quantity) else "1 %" for f in factors],
-        ),
-        "tolerance": ("plus or minus, in input_unit", [factor.tolerance for factor in factors]),
-    }
-    coords = {name: xr.Variable("input", own, {"long_name": words}) for name, (words, own) in columns.items()}
-    for group in case.groups:
-        for dim in group.dims if group.dims in map(case.dims, results) else ():
-            methods = case.methods[dim]
-            ignored = [", ".join(f.name for f in factors if not group.reads[own](f.name)) for own in methods]
-            coords[dim] = xr.Variable(dim, [method.name for method in methods])
-            coords[dim.replace("_method", "_ignores")] = xr.Variable(
-                dim, ignored, {"long_name": "inputs that the method does not read"}
-            )
-    return coords
+def _warn_of_first(sentences: list[str], category: type[Warning]) -> None:
+    shown = sentences[:_MOST_REASONS]
+    if len(sentences) > _MOST_REASONS:
+        shown.append(f"These are the first {_MOST_REASONS} of {len(sentences)} causes.")
+    if shown:
+        warn(" ".join(shown), category)

@@ -136,6 +136,32 @@ def test_a_methods_jump_is_found_through_a_function():
     assert "cliff" in best.finding_kind
 
 
+def search_fins(function):
+    job = {"methods": "condensation.cavallini_2009", "T_sat": 313.15, "q": None, "dT": 5, "G": 300}
+    return search(maximize=function, vary={"n_fins": (40, 82)}, **job)
+
+
+def test_a_function_is_given_whole_counts_and_still_shows_a_methods_jump():
+    """The function loses more from one count to the next than it does at the method's jump."""
+    seen = []
+
+    def recording(r):
+        seen.extend(np.ravel(r.n_fins))
+        return r.h**0.2 * np.where(r.n_fins > 73, 0.5, 1)
+
+    best = search_fins(recording)
+    assert "as n_fins passes 72." in best.attrs["report"]
+    assert np.array_equal(seen, np.round(seen))
+
+
+def test_a_step_in_a_count_is_told_from_a_steep_function_of_it():
+    stepped = search_fins(lambda r: np.where(r.n_fins > 60, r.h / 2, r.h))
+    assert "n_fins = 60 is held by a step" in stepped.attrs["report"]
+    peaked = search_fins(lambda r: 100 - 5 * (r.n_fins - 55.2) ** 2)
+    assert int(peaked.n_fins) == 55
+    assert "held by a step" not in peaked.attrs["report"]
+
+
 def test_a_result_near_zero_has_no_jump_in_a_sensitivity():
     near_zero = fb.Method(
         "boiling.near_zero",
