@@ -12,8 +12,8 @@ import fastboil
 LAYERS = (
     "undocumented "
     "wording errors caches files cgroups memory flags quantities units tabular tubes engine fluids "
-    "declarations correlations evaluation rating jobs sweeps solving analysis advice studies storage lab "
-    "plots cli __main__"
+    "declarations correlations evaluation rating jobs sweeps solving analysis advice catalogue studies "
+    "storage lab plots cli __main__"
 )
 PACKAGE = Path(fastboil.__file__).parent
 SOURCES = {

@@ -1,4 +1,4 @@
-"""The manual's generated pages. `python docs/site/reference.py` writes them, with the catalogue."""
+"""The manual's reference. `python docs/site/reference.py` writes every generated page, the catalogue too."""
 
 import argparse
 import contextlib
@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 
+from catalogue import catalogue_pages
 from docstrings import code, described, sections, sentence, table
 
 import fastboil as fb
 from fastboil import cli, quantities
-from fastboil.advice.pages import manual_pages
 from fastboil.fluids.caveats import DEVIATIONS, known_errors
 from fastboil.fluids.lookup import READABLE
 from fastboil.lab.measured.derived import RAW_HEADERS
@@ -164,6 +164,6 @@ def _printed(*words: str) -> str:
 
 
 if __name__ == "__main__":
-    for path, text in (reference_pages() | manual_pages()).items():
+    for path, text in (reference_pages() | catalogue_pages()).items():
         (DOCS / path).parent.mkdir(exist_ok=True)
         (DOCS / path).write_text(text, encoding="utf-8", newline="\n")

@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
         else [m for m in built_in_methods() if args.name in (None, m.family)]
     )
     if args.markdown:
-        from fastboil.advice.pages import one_page
+        from fastboil.catalogue.markdown import one_page
 
         print(one_page(chosen), end="")
     elif is_one:
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _list(methods: Sequence["Method"]) -> None:
-    from fastboil.advice.entry import tubes_in_brief
+    from fastboil.catalogue.entry import tubes_in_brief
 
     width = max((len(method.name) for method in methods), default=0) + 2
     print(f"{'method':<{width}}{'confirmation':<16}tubes")
@@ -61,7 +61,7 @@ def _list(methods: Sequence["Method"]) -> None:
 
 
 def _describe(method: "Method", units: UnitSystem) -> None:
-    from fastboil.advice.entry import facts_of
+    from fastboil.catalogue.entry import facts_of
 
     print(method.name)
     print(textwrap.fill(method.summary, _WIDTH, initial_indent="  ", subsequent_indent="  "), end="\n\n")
@@ -72,7 +72,7 @@ def _describe(method: "Method", units: UnitSystem) -> None:
 
 
 def _print_formula(method: "Method", with_helpers: bool) -> None:
-    from fastboil.advice.formula_text import formula_of, reached_from
+    from fastboil.catalogue.formula_text import formula_of, reached_from
 
     formula = formula_of(method)
     reached = reached_from(formula)

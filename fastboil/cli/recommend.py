@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from fastboil.advice.accuracy import error_in_words
     from fastboil.advice.recommend import recommend
 
     spec = read_point(args)
@@ -34,10 +35,7 @@ def run(args: argparse.Namespace) -> None:
     rows = [["method", value_heading(variable, args.units), *headings]]
     for name, row in table.iterrows():
         share = {0.0: "no", 1.0: "yes"}.get(row["in_range"]) or percent_of_whole(row["in_range"])
-        errors = [
-            f"{row[key]:.0f} %" if row[key] == row[key] else "none"
-            for key in ("measured_error", "stated_error")
-        ]
+        errors = [error_in_words(row[key]) for key in ("measured_error", "stated_error")]
         errors[0] += "*" if row["measured_on"] == "other fluids" else " "
         value = value_cell(variable, row["value"], args.units)
         rows.append([str(name), value, share, row["authors_data"], *errors, row["confirmation"]])

@@ -1,4 +1,4 @@
-"""`fastboil methods` and `fastboil tubes`, and the pages and example that describe them."""
+"""`fastboil methods` and `fastboil tubes`, and the example of a user's correlation."""
 
 import inspect
 import runpy
@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 import fastboil as fb
-from fastboil.advice.formula_text import formula_of, reached_from
-from fastboil.advice.pages import manual_pages
+from fastboil.catalogue.formula_text import formula_of, reached_from
 from fastboil.cli import main
 from fastboil.declarations import registry
 from fastboil.tubes import KINDS
@@ -23,13 +22,6 @@ def output(capsys):
         return capsys.readouterr().out
 
     return run
-
-
-def test_the_catalogue_is_current():
-    paths = [ROOT / "docs" / "catalogue.md", *(ROOT / "docs" / "catalogue").glob("*.md")]
-    written = {path.relative_to(ROOT / "docs").as_posix(): path.read_text(encoding="utf-8") for path in paths}
-    is_current = written == manual_pages()
-    assert is_current, "Run: python -m fastboil.advice.pages docs"
 
 
 def test_the_printed_formula_and_its_helpers_lack_nothing():

@@ -1,4 +1,4 @@
-"""The reference is current, and the docstrings behind it are whole."""
+"""The generated pages are current, and the docstrings behind them are whole."""
 
 import inspect
 import sys
@@ -12,6 +12,7 @@ from fastboil.tubes import Tube
 
 DOCS = Path(__file__).parents[2] / "docs"
 sys.path.append(str(DOCS / "site"))
+from catalogue import catalogue_pages  # noqa: E402
 from docstrings import entries, sections  # noqa: E402
 from reference import reference_pages  # noqa: E402
 
@@ -23,6 +24,14 @@ CALLED = [
 def test_the_pages_are_what_their_generator_writes():
     written = {f"reference/{p.name}": p.read_text(encoding="utf-8") for p in (DOCS / "reference").iterdir()}
     generated = reference_pages()
+    stale = [name for name in written | generated if written.get(name) != generated.get(name)]
+    assert not stale, "Run python docs/site/reference.py"
+
+
+def test_the_catalogue_is_what_its_generator_writes():
+    paths = [DOCS / "catalogue.md", *(DOCS / "catalogue").glob("*.md")]
+    written = {path.relative_to(DOCS).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+    generated = catalogue_pages()
     stale = [name for name in written | generated if written.get(name) != generated.get(name)]
     assert not stale, "Run python docs/site/reference.py"
 

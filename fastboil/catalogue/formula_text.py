@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from functools import cache
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fastboil.declarations.method import Method
 
@@ -32,30 +32,35 @@ class Definition(NamedTuple):
 
     @property
     def source(self) -> str:
-        """Without decorators; and for a method, without the docstring, which its entry gives."""
-        lines, statement = _lines(self.module), self.statement
-        kept = dict(enumerate(lines[statement.lineno - 1 : statement.end_lineno], statement.lineno))
+        """Its code without decorators. A method's docstring is left out too, since its entry gives that."""
+        statement, numbers = self.statement, list(_line_numbers(self.statement))
         if self.method and isinstance(statement, ast.FunctionDef) and ast.get_docstring(statement):
-            docstring: Any = statement.body[0]
-            kept = {n: line for n, line in kept.items() if not docstring.lineno <= n <= docstring.end_lineno}
-        return textwrap.dedent("\n".join(kept.values()))
+            numbers = [number for number in numbers if number not in _line_numbers(statement.body[0])]
+        lines = _lines(self.module)
+        return textwrap.dedent("\n".join(lines[number - 1] for number in numbers))
+
+
+def _line_numbers(statement: ast.stmt) -> range:
+    return range(statement.lineno, (statement.end_lineno or statement.lineno) + 1)
 
 
 def formula_of(method: Method) -> Definition:
-    """Of a built-in method."""
+    """The definition of a built-in method."""
     module, line = method.formula.__module__, method.formula.__code__.co_firstlineno
-    return next(each for each in _definitions(module).values() if line <= (each.statement.end_lineno or 0))
+    # That line is a decorator's, which precedes the statement, so the first to end after it is the one.
+    return next(each for each in _definitions(module).values() if line < _line_numbers(each.statement).stop)
 
 
 def reached_from(start: Definition) -> list[Definition]:
     """Every definition that it uses, directly or through others; the nearest first."""
     found = [start]
-    for definition in found:
+    for definition in found:  # the list grows as it is read
         found += [used for used in dict.fromkeys(used_by(definition)) if used not in found]
     return found[1:]
 
 
 def used_by(definition: Definition) -> Iterator[Definition]:
+    """The definitions that it names itself, once for each mention."""
     statement, known = definition.statement, vars(sys.modules[definition.module])
     parts = statement.body if isinstance(statement, ast.FunctionDef) else [statement]
     nodes = [node for part in parts for node in ast.walk(part)]
@@ -77,6 +82,7 @@ def _assigned(nodes: Iterable[ast.AST]) -> list[str]:
 
 
 def _find(module: str, name: str) -> Definition | None:
+    """What a name stands for in a module, following imports. It is None outside the correlations."""
     if not module.startswith(_PACKAGE):
         return None
     for statement in _tree(module).body:
