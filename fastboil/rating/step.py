@@ -108,6 +108,20 @@ def target_enthalpy(design: Design, ends: Saturation) -> Value:
 
 def zone_goal(design: Design, zone: str, ends: Saturation) -> Value:
     """The enthalpy at which the march leaves a zone."""
+    goal = _goal_at_this_pressure(design, zone, ends)
+    if "fixed_goal" not in design:
+        return goal
+    # The second try of a search ends the tube at a fixed enthalpy. In the first try that is NaN.
+    is_fixed = ~np.isnan(design["fixed_goal"])
+    if not is_last(design, zone):
+        if "x_out" not in design:
+            return goal
+        x_boundary = float(design.setup.boiling == (zone == TWO_PHASE))
+        is_fixed = is_fixed & (design.setup.sign * (design["x_out"] - x_boundary) <= 0)
+    return np.where(is_fixed, design["fixed_goal"], goal)
+
+
+def _goal_at_this_pressure(design: Design, zone: str, ends: Saturation) -> Value:
     boiling = design.setup.boiling
     if is_last(design, zone):
         target = target_enthalpy(design, ends)

@@ -10,6 +10,7 @@ from fastboil.rating.design import Design
 from fastboil.rating.march import inlet_enthalpy
 from fastboil.rating.refrigerant import enthalpy_at
 from fastboil.rating.searches.scan import Span
+from fastboil.rating.searches.walk import Walk
 from fastboil.rating.step import target_enthalpy
 
 # These are rough values. They place the first trials, and have no part in a result.
@@ -17,6 +18,8 @@ _LEAST_CHANGE = 10.0  # J/kg
 _LEAST_DIFFERENCE = 0.1  # K
 _TYPICAL_H, _TYPICAL_SINGLE_PHASE_H = 2000.0, 200.0  # W/(m² K)
 _TYPICAL_FRICTION_FACTOR = 0.02
+_HEADS_OF_ACCELERATION = 2.0
+_WALKED_BELOW = 8.0  # the walk begins at a flow this many times slower than the scan does
 _SCANNED_LOSS = 0.25  # of the pressure
 _SCANNED_RATIO = 5.0  # either way from a typical flow
 
@@ -35,10 +38,21 @@ def first_flow(design: Design, ends: Saturation) -> Value:
 
 def flows_to_scan(design: Design, ends: Saturation) -> Span:
     """In logarithms of the flow over `first_flow`."""
-    fastest, reach = np.log(_fast_flow(design, ends) / first_flow(design, ends)), math.log(_SCANNED_RATIO)
+    fastest, reach = (
+        np.log(_flow_that_loses(design, _SCANNED_LOSS * ends.p, ends.rho_v) / first_flow(design, ends)),
+        math.log(_SCANNED_RATIO),
+    )
     if "duty" in design:  # a slower flow ends beyond the phase change, and soon cannot carry the duty
         return Span(0.0, np.clip(fastest, math.log(2), 2 * reach), starts_negative=True)
     return Span(np.minimum(fastest, 0.0) - reach, np.minimum(fastest, reach))
+
+
+def flows_to_walk(design: Design, ends: Saturation, scanned: Span) -> Walk:
+    """From well below the scan, up to a flow at which even liquid would lose all of its pressure."""
+    fastest = _flow_that_loses(design, ends.p, ends.rho_l)
+    return Walk(
+        next_at=scanned.first - math.log(_WALKED_BELOW), end=np.log(fastest / first_flow(design, ends))
+    )
 
 
 def _duty_of_a_circuit(design: Design, ends: Saturation) -> Value:
@@ -56,7 +70,7 @@ def _duty_of_a_circuit(design: Design, ends: Saturation) -> Value:
     return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (resistance + abs(beyond.approach))
 
 
-def _fast_flow(design: Design, ends: Saturation) -> Value:
-    """At which vapour alone would lose a good part of its pressure."""
-    velocity_heads = 2 + _TYPICAL_FRICTION_FACTOR * design["length"] / design.tube.D
-    return np.sqrt(2 * ends.rho_v * _SCANNED_LOSS * ends.p / velocity_heads)
+def _flow_that_loses(design: Design, pressure: Value, rho: Value) -> Value:
+    """The mass flux at which one phase, of the density `rho`, would lose about this much pressure."""
+    velocity_heads = _HEADS_OF_ACCELERATION + _TYPICAL_FRICTION_FACTOR * design["length"] / design.tube.D
+    return np.sqrt(2 * rho * pressure / velocity_heads)

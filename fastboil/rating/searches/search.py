@@ -1,8 +1,12 @@
-"""A search for one unknown around a march, in which trials may fail and the error may jump."""
+"""A search for one unknown around a march.
+
+All stages of a search share one loop, so that the march is compiled once. Each pass makes one trial, and a
+`Progress` says what stage each design has reached.
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,19 +15,24 @@ from fastboil.engine.graphs.graph import Value, as_node, chosen, iterate
 from fastboil.rating.design import Design
 from fastboil.rating.flags import RatingFlag
 from fastboil.rating.march import FAILURE, Marched
+from fastboil.rating.searches.bracket import HOPELESS, Bracket, Rules, Trial, first_bracket, narrowed
 from fastboil.rating.searches.scan import Scan, Span
+from fastboil.rating.searches.walk import Walk
 
 MISSED = "missed"  # the largest miss of any search, as a share of what it accepts
 HAS_SECOND_ROOT = "has second root"
-TOO_LOW, HOPELESS, TOO_HIGH = -1.0, 0.0, 1.0
-HINTS = ("pressure hint", "pressure slope", "stream hint", "stream slope")
-"""What a search inside another found at the last trial, and so starts from at the next. NaN at first."""
 
-_MOST_TRIALS = 100
-_BESIDE_FAILURE = 0.01  # of the slack: what is accepted where no jump explains the miss
-_CLEAR_OF_NOISE = 10.0  # times the tolerance: a change in the error that gives a slope worth keeping
-_CLEAR_FALL = 0.05  # of the error, from its peak
-_RESOLUTION = 1e-14
+_MOST_TRIALS, _MOST_TRIALS_WITH_A_SECOND_TRY = 100, 250
+_STEEPER_IN_A_WALK = 100.0  # the last resort looks more closely before it takes a steep slope for a jump
+
+
+class Hints(NamedTuple):
+    """What the searches inside another found at its last trial, and so start from at its next."""
+
+    pressure_guess: Value = math.nan
+    pressure_slope: Value = math.nan
+    stream_guess: Value = math.nan
+    stream_slope: Value = math.nan
 
 
 class Attempt(NamedTuple):
@@ -31,172 +40,189 @@ class Attempt(NamedTuple):
 
     marched: Marched
     error: Value
-    side: Value  # if the march failed: whether the value was TOO_LOW, TOO_HIGH or HOPELESS
-
-
-@dataclass(frozen=True)
-class Rules:
-    """The unknown and the error are scaled so that the slope is usually near 1."""
-
-    guess: Value
-    lowest: Value
-    highest: Value
-    longest_move: Value
-    tolerance: Value
-    steepest: Value  # a bracket that only a steeper slope could close holds a jump, or the edge of failure
-    slack: float  # the miss that is accepted at a jump
-    no_root: RatingFlag  # the flag if no failed march stands in the way of the root
-    slope: Value = 1.0  # for the first move
-    known_at: Value = math.nan  # or else a point that is known without a trial, for the first secant
-    known_error: Value = math.nan
-    scanned: Span | None = None  # where the error may have several roots, a scan replaces the guess
+    side_if_failed: Value  # TOO_LOW, TOO_HIGH or HOPELESS
 
 
 class Found(NamedTuple):
     """`marched` is the march at the root, or one whose failure says why there is none."""
 
     marched: Marched
-    root: Value
+    root: Value  # or where the first try ended without one
     slope: Value
 
 
-class _Memory(NamedTuple):
-    """The first three fields are those that the engine's derivatives expect of a search."""
+class SecondTry(NamedTuple):
+    """If a second try fails too, it is the first that names the cause."""
 
-    proposed: Value
-    at: Value = math.nan
-    error: Value = math.nan
-    # Of the marches that did not fail
-    earlier_at: Value = math.nan
-    earlier_error: Value = math.nan
-    slope: Value = 1.0
-    least_miss: Value = math.inf
-    # The ends of the bracket, NaN until they are found. The error of a failed march is NaN.
-    low: Value = math.nan
-    low_error: Value = math.nan
-    low_failure: Value = 0.0
-    high: Value = math.nan
-    high_error: Value = math.nan
-    high_failure: Value = 0.0
+    first_failure: Value = 0.0  # 0 during the first try
+    first_ended_at: Value = math.nan
+    is_walking: Value = 0.0
+
+    @property
+    def has_begun(self) -> Value:
+        return self.first_failure > 0
 
 
-def search(attempt: Callable[[Design, Value], Attempt], design: Design, rules: Rules) -> Found:
-    """A scan shares the loop of its search, so that the march is compiled once."""
+class Progress(NamedTuple):
+    """The state of the loop. A search leaves the parts that it does not use as they are."""
+
+    bracket: Bracket
+    hints: Hints
+    second_try: SecondTry = SecondTry()
+    scan: Scan = Scan()
+    walk: Walk = Walk(math.nan, math.nan)
+
+    def flattened(self) -> list[Value]:
+        return [value for part in self for value in part]
+
+    def refilled(self, values: Iterator[Value]) -> "Progress":
+        """The reverse of `flattened`. It takes only as many values as it needs."""
+        return Progress._make(part._make(next(values) for _ in part) for part in self)
+
+
+Attempter = Callable[[Design, Value], Attempt]
+
+
+def search(attempt: Attempter, design: Design, rules: Rules) -> Found:
+    """For an error with one root."""
+
+    def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
+        bracket, has_ended = narrowed(before.bracket, trial, rules)
+        return before._replace(bracket=bracket), has_ended
+
+    def attempt_next(design: Design, progress: Progress) -> Attempt:
+        return attempt(design, progress.bracket.next_at)
+
+    end, marched = _run(attempt_next, advance, design, _start(design, rules), _MOST_TRIALS)
+    return _found(end, marched, rules)
+
+
+def search_twice(attempt: Attempter, design: Design, rules: Rules) -> Found:
+    """Where the root seems unreachable, start again, and give `attempt` a design with "is_second_try"."""
+    start = _start(design, rules)
+
+    def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
+        bracket, has_ended = narrowed(before.bracket, trial, rules)
+        failure = bracket.cause_of_failure(trial.failure, rules)
+        has_failed = has_ended & ~bracket.is_met(rules) & (failure == float(RatingFlag.UNREACHABLE))
+        starts_again = has_failed & ~before.second_try.has_begun
+        after = before._replace(
+            bracket=chosen(starts_again, start.bracket, bracket),
+            hints=chosen(starts_again, start.hints, before.hints),
+            second_try=chosen(starts_again, SecondTry(failure, bracket.at), before.second_try),
+        )
+        return after, has_ended & ~starts_again
+
+    def attempt_next(design: Design, progress: Progress) -> Attempt:
+        return attempt(design.given(is_second_try=progress.second_try.has_begun), progress.bracket.next_at)
+
+    end, marched = _run(attempt_next, advance, design, start, _MOST_TRIALS_WITH_A_SECOND_TRY)
+    return _found(end, marched, rules)
+
+
+def scan_and_search(attempt: Attempter, design: Design, rules: Rules, span: Span, walk: Walk) -> Found:
+    """For an error that may have several roots. A scan chooses one; if that is not found, a walk follows."""
+
+    def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
+        searched, has_ended = _after_searching(before, trial, rules)
+        after = _either(before.second_try.is_walking > 0, _after_walking(before, trial), searched)
+        after = _either(before.scan.is_running, _after_scanning(before, trial, span), after)
+        is_searching = ~before.scan.is_running & ~(before.second_try.is_walking > 0)
+        is_done = (is_searching & has_ended) | ((after.second_try.is_walking > 0) & after.walk.has_ended)
+        # A design that is done idles, so that it does not hold up the rough marches of its neighbours.
+        bracket = after.bracket._replace(next_at=np.where(is_done, math.nan, after.bracket.next_at))
+        return after._replace(bracket=bracket), is_done
+
+    def attempt_next(design: Design, progress: Progress) -> Attempt:
+        walks_roughly = (progress.second_try.is_walking > 0) & (progress.walk.is_rough > 0)
+        is_rough = progress.scan.is_running | walks_roughly
+        return attempt(design.given(is_rough=is_rough), progress.bracket.next_at)
+
+    start = _start(design, rules)._replace(walk=walk)
+    end, marched = _run(attempt_next, advance, design, start, _MOST_TRIALS_WITH_A_SECOND_TRY)
+    # A walk has shown that no root lies below its own.
+    if_walked = end.scan.has_a_root_above(end.bracket.at, end.walk.is_above_zero)
+    has_second_root = np.where(end.second_try.has_begun, if_walked, end.scan.has_another_root(end.bracket.at))
+    marched[HAS_SECOND_ROOT] = np.where(has_second_root, 1.0, 0.0)
+    return _found(end, marched, rules)
+
+
+def _start(design: Design, rules: Rules) -> Progress:
+    hints = Hints(*(design.values.get(name, math.nan) for name in Hints._fields))
+    return Progress(first_bracket(rules), hints)
+
+
+def _run(
+    attempt: Callable[[Design, Progress], Attempt],
+    advance: Callable[[Progress, Trial], tuple[Progress, Value]],
+    design: Design,
+    start: Progress,
+    most_trials: int,
+) -> tuple[Progress, Marched]:
+    """The progress at the end of the loop, and the last march."""
     keys: list[Any] = []
-    span = rules.scanned
 
-    def step(*state: Value) -> tuple[Sequence[Value], Value]:
-        memory, scan, hints, _ = _parts(state)
-        told = design.given(**hints)
-        trial = attempt(told if span is None else told.given(is_rough=scan.is_running), memory.proposed)
-        keys[:] = trial.marched
-        has_failed = trial.marched[FAILURE] > 0
-        trial = trial._replace(error=np.where(has_failed, math.nan, trial.error))
-        hints = {name: np.where(has_failed, old, trial.marched.get(name, old)) for name, old in hints.items()}
-        if span is None:
-            memory, done = _advanced(memory, trial, rules)
-        else:
-            memory, scan, done = _scanned_or_advanced(memory, scan, span, trial, rules)
-        return (*memory, *scan, *hints.values(), *trial.marched.values()), done
+    def one_pass(*values: Value) -> tuple[Sequence[Value], Value]:
+        progress = start.refilled(iter(values))
+        marched, error, side_if_failed = attempt(design.given(**progress.hints._asdict()), progress)
+        keys[:] = marched
+        has_failed = marched[FAILURE] > 0
+        trial = Trial(np.where(has_failed, math.nan, error), marched[FAILURE], side_if_failed)
+        hints = Hints(*(marched.get(name, old) for name, old in progress.hints._asdict().items()))
+        progress = progress._replace(hints=chosen(has_failed, progress.hints, hints))
+        progress, is_done = advance(progress, trial)
+        return (*progress.flattened(), *marched.values()), is_done
 
-    first = as_node(np.clip(rules.guess, rules.lowest, rules.highest))
-    memory = _Memory(first, earlier_at=rules.known_at, earlier_error=rules.known_error, slope=rules.slope)
-    start = (*memory, *Scan(), *(design.values.get(name, math.nan) for name in HINTS))
-    memory, scan, _, last = _parts(iterate(step, start, _MOST_TRIALS, search=True))
-
-    marched, miss = dict(zip(keys, last, strict=True)), abs(memory.error) / rules.slack
-    is_met = (abs(memory.error) <= rules.tolerance) | (miss <= _accepted_share(memory))
-    marched[FAILURE] = np.where(is_met, 0.0, _cause(memory, marched[FAILURE], rules))
-    marched[MISSED] = np.maximum(marched.get(MISSED, 0.0), miss)
-    if span is not None:
-        marched[HAS_SECOND_ROOT] = np.where(scan.has_another_root(memory.at), 1.0, 0.0)
-    return Found(marched, memory.at, memory.slope)
+    first = [as_node(value) for value in start.flattened()]
+    results = iter(iterate(one_pass, first, most_trials, search=True))
+    end = start.refilled(results)
+    return end, dict(zip(keys, results, strict=True))
 
 
-def _parts(state: Sequence[Value]) -> tuple[_Memory, Scan, dict[str, Value], list[Value]]:
-    values = iter(state)
-    memory = _Memory(*(next(values) for _ in _Memory._fields))
-    scan = Scan(*(next(values) for _ in Scan._fields))
-    hints = {name: next(values) for name in HINTS}
-    return memory, scan, hints, list(values)
+def _found(end: Progress, marched: Marched, rules: Rules) -> Found:
+    bracket, second_try = end.bracket, end.second_try
+    is_met = bracket.is_met(rules)
+    failure = bracket.cause_of_failure(marched[FAILURE], rules)
+    failure = np.where(second_try.has_begun, second_try.first_failure, failure)
+    marched[FAILURE] = np.where(is_met, 0.0, failure)
+    marched[MISSED] = np.maximum(marched.get(MISSED, 0.0), abs(bracket.error) / rules.miss_at_a_jump)
+    root = np.where(second_try.has_begun & ~is_met, second_try.first_ended_at, bracket.at)
+    return Found(marched, root, bracket.slope)
 
 
-def _accepted_share(memory: _Memory) -> Value:
-    """Of the slack. A miss is a jump only between two marches that both have values."""
-    return np.where(np.isnan(memory.low_error + memory.high_error), _BESIDE_FAILURE, 1.0)
+def _either(condition: Value, if_true: Progress, if_false: Progress) -> Progress:
+    return Progress._make(chosen(condition, a, b) for a, b in zip(if_true, if_false, strict=True))
 
 
-def _cause(end: _Memory, last_failure: Value, rules: Rules) -> Value:
-    """The failure that bars the way to the root. It is always chosen among flags, and never computed."""
-    # The error fell again before the marches began to fail, so that more room would not have helped.
-    has_peaked = abs(end.low_error) > end.least_miss + _CLEAR_FALL
-    barrier = np.where(end.high_failure > 0, np.where(has_peaked, 0.0, end.high_failure), end.low_failure)
-    no_march_ran = end.least_miss == math.inf
-    barrier = np.where(no_march_ran & (barrier == 0), last_failure, barrier)
-    return np.where(barrier > 0, barrier, float(rules.no_root))
+def _after_scanning(before: Progress, trial: Trial, span: Span) -> Progress:
+    scan = before.scan.including(before.bracket.next_at, trial.error, span)
+    guess = np.where(np.isnan(scan.guess), span.first, scan.guess)
+    next_at = np.where(scan.is_running, scan.next_at(span), guess)
+    return before._replace(scan=scan, bracket=before.bracket._replace(next_at=next_at, slope=abs(scan.slope)))
 
 
-def _scanned_or_advanced(
-    memory: _Memory, scan: Scan, span: Span, trial: Attempt, rules: Rules
-) -> tuple[_Memory, Scan, Value]:
-    seen = scan.including(memory.proposed, trial.error, span)
-    guess = np.where(np.isnan(seen.guess), span.first, seen.guess)
-    waiting = memory._replace(
-        proposed=np.where(seen.is_running, seen.next_at(span), guess), slope=abs(seen.slope)
+def _after_searching(before: Progress, trial: Trial, rules: Rules) -> tuple[Progress, Value]:
+    """A search that ends without a root begins the walk, or returns to it."""
+    second_try = before.second_try
+    rises = np.where(second_try.has_begun, before.walk.is_above_zero, before.scan.slope > 0)
+    rising = trial._replace(error=np.where(rises, trial.error, -trial.error))
+    steepest_slope = rules.steepest_slope * np.where(second_try.has_begun, _STEEPER_IN_A_WALK, 1.0)
+    bracket, has_ended = narrowed(before.bracket, rising, replace(rules, steepest_slope=steepest_slope))
+    walks_on = has_ended & ~bracket.is_met(rules) & (trial.side_if_failed != HOPELESS)
+
+    first_try = SecondTry(bracket.cause_of_failure(trial.failure, rules), bracket.at)
+    walking = before._replace(
+        bracket=Bracket(before.walk.next_at),
+        second_try=chosen(second_try.has_begun, second_try, first_try)._replace(is_walking=1.0),
     )
-    rising = trial._replace(error=np.where(scan.slope > 0, trial.error, -trial.error))
-    searching, done = _advanced(memory, rising, rules)
-    is_scan = scan.is_running
-    return chosen(is_scan, waiting, searching), chosen(is_scan, seen, scan), done & ~is_scan
+    return _either(walks_on, walking, before._replace(bracket=bracket)), has_ended & ~walks_on
 
 
-def _advanced(before: _Memory, trial: Attempt, rules: Rules) -> tuple[_Memory, Value]:
-    """Secants while they make progress, and otherwise bisection."""
-    at, error = before.proposed, trial.error
-    side = np.where(np.isnan(error), _side_of_failure(before, trial), np.where(error > 0, TOO_HIGH, TOO_LOW))
-    secant = (error - before.earlier_error) / (at - before.earlier_at)
-    after = _remembered(before, trial, side, secant, rules)
-
-    slope = np.where(np.isnan(before.earlier_at), before.slope, secant)
-    distance = np.where(abs(error) < slope * rules.longest_move, abs(error) / slope, rules.longest_move)
-    proposed = np.clip(at - side * distance, rules.lowest, rules.highest)
-    has_just_bracketed = ~np.isnan(error) & ~(before.low < before.high)
-    makes_progress = has_just_bracketed | (abs(error) < 0.5 * before.least_miss)
-    is_trusted = makes_progress & (after.low < proposed) & (proposed < after.high)
-    proposed = np.where((after.low < after.high) & ~is_trusted, 0.5 * (after.low + after.high), proposed)
-
-    # A failed march, or one that ran away, counts as a miss of 1.
-    low_miss, high_miss = (np.where(abs(e) < 1, abs(e), 1.0) for e in (after.low_error, after.high_error))
-    nearer_end, miss = np.where(low_miss < high_miss, after.low, after.high), np.minimum(low_miss, high_miss)
-    is_closed = after.high - after.low < np.maximum(miss / rules.steepest, _RESOLUTION)
-    # The results are those of the last trial, so the search ends on the better side of a jump.
-    has_returned = at == np.where(side == TOO_LOW, before.low, before.high)
-    goes_back = (
-        is_closed & (miss <= rules.slack * _accepted_share(after)) & (nearer_end != at) & ~has_returned
+def _after_walking(before: Progress, trial: Trial) -> Progress:
+    """A change of sign interrupts the walk with a search."""
+    walk, crosses_zero = before.walk.including(trial), before.walk.crosses_zero(trial)
+    return before._replace(
+        walk=walk,
+        bracket=chosen(crosses_zero, before.walk.bracket_up_to(trial), Bracket(walk.next_at)),
+        second_try=before.second_try._replace(is_walking=np.where(crosses_zero, 0.0, 1.0)),
     )
-    proposed = np.where(goes_back, nearer_end, proposed)
-    is_stuck = (side == HOPELESS) | ~(abs(proposed - at) > 0)
-    done = (abs(error) <= rules.tolerance) | is_stuck | (is_closed & ~goes_back)
-    return after._replace(proposed=proposed), done
-
-
-def _remembered(before: _Memory, trial: Attempt, side: Value, secant: Value, rules: Rules) -> _Memory:
-    at, error, failure = before.proposed, trial.error, trial.marched[FAILURE]
-    after = before._replace(at=at, error=error)
-    after = chosen(side == TOO_LOW, after._replace(low=at, low_error=error, low_failure=failure), after)
-    after = chosen(side == TOO_HIGH, after._replace(high=at, high_error=error, high_failure=failure), after)
-    is_clear = (secant > 0) & (abs(error - before.earlier_error) > _CLEAR_OF_NOISE * rules.tolerance)
-    with_value = after._replace(
-        earlier_at=at,
-        earlier_error=error,
-        slope=np.where(is_clear, secant, before.slope),
-        least_miss=np.minimum(before.least_miss, abs(error)),
-    )
-    return chosen(np.isnan(error), after, with_value)
-
-
-def _side_of_failure(before: _Memory, trial: Attempt) -> Value:
-    """Where only one end of the bracket has values, the search met this failure on its way from there."""
-    from_below, from_above = ~np.isnan(before.low_error), ~np.isnan(before.high_error)
-    side = np.where(from_above & ~from_below, TOO_LOW, trial.side)
-    return np.where(from_below & ~from_above, TOO_HIGH, side)

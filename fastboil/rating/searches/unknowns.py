@@ -13,8 +13,9 @@ from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
 from fastboil.rating.flags import WOULD_CHOKE, RatingFlag
 from fastboil.rating.march import FAILURE, Marched, inlet_at, inlet_enthalpy, march
-from fastboil.rating.searches.first_flow import first_flow, flows_to_scan
-from fastboil.rating.searches.search import HOPELESS, TOO_HIGH, TOO_LOW, Attempt, Rules, search
+from fastboil.rating.searches.bracket import HOPELESS, TOO_HIGH, TOO_LOW, Rules
+from fastboil.rating.searches.first_flow import first_flow, flows_to_scan, flows_to_walk
+from fastboil.rating.searches.search import Attempt, scan_and_search, search, search_twice
 from fastboil.rating.step import Station, first_failure, target_enthalpy
 from fastboil.rating.terms import FLOWS, OUTLET_PRESSURES, OUTLETS
 
@@ -65,6 +66,10 @@ def _has_outlet_pressure(design: Design) -> bool:
     return any(name in design for name in OUTLET_PRESSURES)
 
 
+def _may_pass_its_outlet(design: Design) -> bool:
+    return "length" not in design and ("x_out" in design or "subcooling" in design)
+
+
 def _hint(design: Design, name: str, otherwise: Value) -> Value:
     return np.where(np.isnan(design[name]), otherwise, design[name]) if name in design else otherwise
 
@@ -81,6 +86,8 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
         # A tube of given length is marched to its end, as it would be at a given flow.
         at_flow = design.without("duty", *OUTLETS) if has_length else design.without("duty")
         at_flow = at_flow.given(G=guess * np.exp(log_ratio))
+        if "is_second_try" in design:
+            at_flow = at_flow.given(fixed_duty=design["duty"])
         is_idle = np.isnan(log_ratio)
         marched = _at_flow(at_flow, first_failure(failure, [(is_idle, RatingFlag.NOT_COMPUTED)]))
         # Close to choking, a rough march cannot be trusted.
@@ -89,7 +96,12 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
         )
         marched[FAILURE] = first_failure(marched[FAILURE], [(is_too_fast, RatingFlag.PRESSURE_COLLAPSE)])
         if "duty" in design:
-            error = np.log(np.maximum(duty_of(at_flow, marched) / design["duty"], _LEAST_SHARE))
+            duty = duty_of(at_flow, marched)
+            if "is_second_try" in design:
+                target = target_enthalpy(design, design.setup.fluid.at(p_sat=marched["outlet", "p"]))
+                to_the_target = duty_of(at_flow, marched | {("outlet", "enthalpy"): target})
+                duty = np.where(design["is_second_try"], to_the_target, duty)
+            error = np.log(np.maximum(duty / design["duty"], _LEAST_SHARE))
         else:
             error = _shortfall(design, marched)
         return Attempt(marched, error, np.where(failure > 0, HOPELESS, TOO_HIGH))
@@ -101,12 +113,16 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
         highest=math.log(_FLOW_SPAN),
         longest_move=math.log(2),
         tolerance=_TOLERANCE_OF_FLOW,
-        steepest=1e3,
-        slack=_MISS_OF_FLOW,
+        steepest_slope=1e3,
+        miss_at_a_jump=_MISS_OF_FLOW,
         no_root=RatingFlag.UNREACHABLE,
-        scanned=span,
     )
-    marched, root, _ = search(attempt, design, rules)
+    if span is not None:
+        marched, root, _ = scan_and_search(attempt, design, rules, span, flows_to_walk(design, ends, span))
+    elif _may_pass_its_outlet(design):
+        marched, root, _ = search_twice(attempt, design, rules)
+    else:
+        marched, root, _ = search(attempt, design, rules)
     cause: Value = float(WOULD_CHOKE)
     if has_length and "duty" in design:
         # If a flow that could carry the duty does not choke, it is the tube that is too small.
@@ -148,18 +164,21 @@ def _at_flow(design: Design, failure: Value) -> Marched:
 
     usual_growth = design["G"] ** 1.5  # of the pressure drop, from one trial of the flow to the next
     rules = Rules(
-        guess=_hint(design, "pressure hint", 0.0) * usual_growth,
-        slope=_hint(design, "pressure slope", 1.0),
+        guess=_hint(design, "pressure_guess", 0.0) * usual_growth,
+        first_slope=_hint(design, "pressure_slope", 1.0),
         lowest=lowest + _INSIDE_THE_TABLE,
         highest=highest - _INSIDE_THE_TABLE,
         longest_move=0.25,
         tolerance=design.by_care(3e-4, 1e-9),
-        steepest=design.by_care(10.0, 1e3),
-        slack=_MISS_OF_PRESSURE,
+        steepest_slope=design.by_care(10.0, 1e3),
+        miss_at_a_jump=_MISS_OF_PRESSURE,
         no_root=RatingFlag.UNREACHABLE,
     )
-    found = search(attempt, design, rules)
-    return found.marched | {"pressure hint": found.root / usual_growth, "pressure slope": found.slope}
+    is_outermost = "is_second_try" not in design
+    found = (search_twice if is_outermost and _may_pass_its_outlet(design) else search)(
+        attempt, design, rules
+    )
+    return found.marched | {"pressure_guess": found.root / usual_growth, "pressure_slope": found.slope}
 
 
 def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
@@ -168,6 +187,13 @@ def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
     if "duty" in design:
         change = setup.sign * design["duty"] / (design.circuits * design.mass_flow)
         found["enthalpy_out"] = inlet_enthalpy(design, setup.fluid.at(p_sat=p)) + change
+    if "is_second_try" in design:
+        if "fixed_duty" in design:
+            change = setup.sign * design["fixed_duty"] / (design.circuits * design.mass_flow)
+            fixed = inlet_enthalpy(design, setup.fluid.at(p_sat=p)) + change
+        else:
+            fixed = target_enthalpy(design, given_state(design))
+        found["fixed_goal"] = np.where(design["is_second_try"], fixed, math.nan)
     design = design.given(**found)
     inlet, x_in = inlet_at(design, p, failure)
     found["inlets_difference"] = setup.sign * (inlet.T_other - inlet.T)
@@ -201,28 +227,28 @@ def _against_the_stream(design: Design, inlet: Station) -> Marched:
         return Attempt(marched, error, np.where(inlet.failure > 0, HOPELESS, side))
 
     rules = Rules(
-        guess=_hint(design, "stream hint", 1.0) * widest,
-        slope=_hint(design, "stream slope", 1.0),
+        guess=_hint(design, "stream_guess", 1.0) * widest,
+        first_slope=_hint(design, "stream_slope", 1.0),
         lowest=0.0,
         highest=widest,
         longest_move=2.0,
         tolerance=design.by_care(3e-3, 1e-7),
-        steepest=1e3,
-        slack=_MISS_OF_STREAM,
+        steepest_slope=1e3,
+        miss_at_a_jump=_MISS_OF_STREAM,
         no_root=RatingFlag.UNREACHABLE,
     )
     if not is_sizing:
         # Where the pressure falls enough, water leaves an evaporator colder than the refrigerant enters.
         cross = _DEEPEST_CROSS / scale
-        is_first = np.isnan(design.values.get("stream hint", math.nan))
+        is_first = np.isnan(design.values.get("stream_guess", math.nan))
         rules = replace(
             rules,
             lowest=widest - 1 - cross,
             highest=widest + cross,
-            steepest=1e12,
+            steepest_slope=1e12,
             no_root=RatingFlag.NOT_CONVERGED,
             known_at=np.where(is_first, 0.0, math.nan),  # without a difference, no heat flows
             known_error=-widest,
         )
     found = search(attempt, design, rules)
-    return found.marched | {"stream hint": found.root / widest, "stream slope": found.slope}
+    return found.marched | {"stream_guess": found.root / widest, "stream_slope": found.slope}
