@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,16 @@ from fastboil.errors import InputError, InputWarning, warn
 
 _TINY = 1e-30  # "above zero", yet a normal number in float32
 _HUGE = 1e30
+
+
+class Suspicion(NamedTuple):
+    """A value between 0 and `below` is possible, but suggests a slip, about which `question` asks."""
+
+    below: float
+    question: str
+
+
+_NO_SUSPICION = Suspicion(0.0, "")
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,7 @@ class Quantity:
     too_large: str = ""  # the likely slip behind a value above `high`
     too_small: str = ""
     is_difference: bool = False  # of temperatures: 5 °C is 5 K
-    doubt: tuple[float, str] = (0.0, "")  # below this, yet above 0, a value is possible but suggests a slip
+    doubt: Suspicion = _NO_SUSPICION
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -48,7 +58,7 @@ class Quantity:
 
     def require_some_possible(self, values: float | np.ndarray) -> None:
         """Raise if every one of the values is impossible, and warn if they all suggest another unit."""
-        if type(values) is float and self.low <= values <= self.high and not 0 < values < self.doubt[0]:
+        if type(values) is float and self.low <= values <= self.high and not 0 < values < self.doubt.below:
             return
         array, (least, question) = np.asarray(values), self.doubt
         if not array.size:
@@ -85,15 +95,19 @@ def _positive(name: str, unit: str, long_name: str) -> Quantity:
 
 
 _MAGNITUDE = "Give its magnitude, for condensation too."
-_RADIANS = math.pi / 2, "Is it in radians? Angles are in degrees."
+_RADIANS = Suspicion(math.pi / 2, "Is it in radians? Angles are in degrees.")
 
 CONDITIONS = (
-    Quantity("G", "kg/(m^2 s)", "mass flux", _TINY, doubt=(1, "Is it in kg/s? Divide by the flow area.")),
+    Quantity(
+        "G", "kg/(m^2 s)", "mass flux", _TINY, doubt=Suspicion(1, "Is it in kg/s? Divide by the flow area.")
+    ),
     _quality("x", "vapour quality"),
     Quantity("q", "W/m^2", "heat flux", 0, too_small=_MAGNITUDE),
     Quantity("dT", "K", "wall-to-saturation temperature difference", 0, 1000, "", _MAGNITUDE, True),
     Quantity("T_sat", "K", "saturation temperature", _TINY, too_small="Is it in °C? Give kelvin."),
-    Quantity("p_sat", "Pa", "saturation pressure", _TINY, doubt=(2000, "Is it in kPa? Give pascals.")),
+    Quantity(
+        "p_sat", "Pa", "saturation pressure", _TINY, doubt=Suspicion(2000, "Is it in kPa? Give pascals.")
+    ),
     Quantity("T_dew", "K", "dew point", _TINY, too_small="Is it in °C? Give kelvin."),
     Quantity("inclination", "degree", "upward slope of the flow", -90, 90),
     _length("length", "tube length", 1000),

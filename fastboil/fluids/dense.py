@@ -23,6 +23,8 @@ from fastboil.fluids.table import PropertyTable
 PURE_CELLS = 4096
 BLEND_CELLS = 1024  # a blend's table spans fewer decades of pressure, and has a second axis
 
+_TOP_MARGIN = 1.1  # without a critical point, this multiple of a table's highest temperature stands in
+
 
 class DenseTables:
     """Each table is always the same object, so that traced look-ups of it merge."""
@@ -34,9 +36,11 @@ class DenseTables:
         self.by_quality = any(column.x is not None for column in table.columns.values())
         # The state coordinate starts from the critical point, or from a stand-in above a user's table.
         hottest = max(float(column.T[-1]) for column in table.columns.values())
-        self._T_top = table.facts["T_crit"] if table.facts.get("T_crit", 0) > hottest else 1.1 * hottest
-        ends = (state_coordinate(T, self._T_top) for T in self.T_range)
-        self.axis = Axis(next(ends), next(ends), BLEND_CELLS if self.by_quality else PURE_CELLS)
+        self._T_top = (
+            table.facts["T_crit"] if table.facts.get("T_crit", 0) > hottest else _TOP_MARGIN * hottest
+        )
+        start, stop = (state_coordinate(T, self._T_top) for T in self.T_range)
+        self.axis = Axis(start, stop, BLEND_CELLS if self.by_quality else PURE_CELLS)
         self._made: dict[str, Curve | Surface] = {}
 
     def __getitem__(self, name: str) -> Curve | Surface:
@@ -95,7 +99,7 @@ class DenseTables:
         column = self._table.columns[name]
         # A user's column rarely ends on a dense node, and its first and last rows must still be served.
         is_users = name in self._table.facts.get("users_columns", [])
-        reach = (self.axis.stop - self.axis.start) / self.axis.cells * is_users
+        reach = (self.axis.stop - self.axis.start) / self.axis.cells if is_users else 0.0
         nodes = state_coordinate(column.T, self._T_top)
         values = resample(
             nodes, column.values, self.axis.nodes, logarithmic=is_positive_property(name), reach=reach

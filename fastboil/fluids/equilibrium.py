@@ -67,7 +67,8 @@ class EquilibriumSolver:
 
         def residuals(steps: np.ndarray) -> np.ndarray:
             # The solver sizes its differences by its variables, so they start at 1 and not near 0.
-            return self._residuals(np.concatenate([(u := start + steps - 1)[:fixed], [held], u[fixed:]]), x)
+            free = start + steps - 1
+            return self._residuals(np.concatenate([free[:fixed], [held], free[fixed:]]), x)
 
         start = np.delete(guess, fixed)
         try:

@@ -11,6 +11,7 @@ import numpy as np
 from fastboil.engine import Value, take
 
 _INSET = 1e-6  # of a cell: keeps both ends of a range inside it, whatever the rounding
+_ROUNDING = 1e-9  # of the nodes' span, by which a target may lie beyond an end
 QUALITY_CELLS = 64
 QUALITY_POINTS = 6  # of the polynomial between a blend's stored qualities
 
@@ -117,7 +118,7 @@ def resample(
 ) -> np.ndarray:
     """Cubic interpolation that never crosses a hole, nor goes further than `reach` beyond its nodes."""
     result = np.full((len(targets), *values.shape[1:]), np.nan)
-    reach += 1e-9 * (nodes[-1] - nodes[0])
+    reach += _ROUNDING * (nodes[-1] - nodes[0])
     for run in finite_runs(values):
         if run.stop - run.start > 1:
             inside = (targets >= nodes[run.start] - reach) & (targets <= nodes[run.stop - 1] + reach)

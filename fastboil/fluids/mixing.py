@@ -72,16 +72,16 @@ def mixed_vapour(
     for fluid, state in zip(components, states, strict=True):
         state.specify_phase(CoolProp.iphase_gas)
         value = _by_density(state, TRANSPORT_GETTERS[name.removesuffix("_v")])
-        own_rho, dew = rho_reduced * state.rhomolar_critical(), fluid.table.columns["rho_v"]
+        rho_component, dew = rho_reduced * state.rhomolar_critical(), fluid.table.columns["rho_v"]
         # Stay out of the component's dome, and above the temperatures at which CoolProp fails for it.
         lowest = fluid.spans(name)[-1][0] * (_CLEAR_OF_FAILURES if len(components) > 1 else 1)
-        coldest = np.maximum(np.interp(own_rho * fluid.M, dew.values, dew.T), lowest)
-        own_T = np.maximum(T_reduced * fluid.T_crit, coldest)
+        coldest = np.maximum(np.interp(rho_component * fluid.M, dew.values, dew.T), lowest)
+        T_component = np.maximum(T_reduced * fluid.T_crit, coldest)
         excess = np.full_like(T, np.nan)
         for warmer in _RETRIES:
             failed = np.isnan(excess)
-            trial = warmer * own_T[failed]
-            excess[failed] = value(own_rho[failed], trial) - value(_DILUTE, trial)
+            trial = warmer * T_component[failed]
+            excess[failed] = value(rho_component[failed], trial) - value(_DILUTE, trial)
         of_each.append(value(_DILUTE, T) + excess)
     weights = np.broadcast_to(by_mole * np.sqrt(M), (*T.shape, len(M)))
     return np.average(np.stack(of_each, -1), -1, weights)

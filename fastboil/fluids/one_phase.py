@@ -21,6 +21,7 @@ _CELLS = 128
 _POINTS = 6  # of the polynomials between stored nodes
 _INTO_DOME = 1 / 8  # of an isobar's span: a solver's trial states overshoot the saturation line
 _ALONG = Axis(-_INTO_DOME, 1, round(_CELLS * (1 + _INTO_DOME)), insets=(1e-9, 1e-9))
+_LIQUID_PASSES = 4  # to find a subcooling, on which the liquid's mean heat capacity depends
 _MARGIN = 2e-5  # keeps a held edge inside its table in float32 too
 
 
@@ -144,7 +145,7 @@ class OnePhase:
         if not self._by_enthalpy:
             return self._given
         distance = 0.0
-        for _ in range(1 if self._is_vapour else 4):
+        for _ in range(1 if self._is_vapour else _LIQUID_PASSES):
             distance = self._given / self._mean_cp(distance)
         return distance
 
@@ -156,10 +157,10 @@ class OnePhase:
     def _inside(self) -> Value:
         if self._is_vapour:
             return self._given == self._given
-        return (self._ends.fluid.T_range[0] <= self.T) & self._own_liquid.covered
+        return (self._ends.fluid.T_range[0] <= self.T) & self._liquid_at_T.covered
 
     @cached_property
-    def _own_liquid(self) -> Saturation:
+    def _liquid_at_T(self) -> Saturation:
         return self._liquid_at(self._distance)
 
     def _liquid_at(self, subcooling: Value) -> Saturation:
@@ -171,7 +172,7 @@ class OnePhase:
 
     def _read(self, name: str) -> Value:
         if not self._is_vapour:
-            return getattr(self._own_liquid, f"{name}_l")
+            return getattr(self._liquid_at_T, f"{name}_l")
         at_dew_point = getattr(self._ends, f"{name}_v")
         return at_dew_point * self._T_saturated / self.T if name == "rho" else at_dew_point
 

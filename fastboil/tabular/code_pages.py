@@ -26,14 +26,16 @@ CODE_PAGES = (*_LATIN, *_OTHER_ALPHABETS, *_EVERYDAY)
 UNIT_SIGNS = re.compile(r"[°º][CF]|℃|(?:m|ft)[²³]|[µμ](?:Pa|m)")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff][@-\xff]{0,100}")
 _LAST_LETTERS = re.compile(rb"[A-Za-z]*\Z")
+_MOST_WORDS = 300  # outside ASCII, from which the page is guessed
+_LETTERS_BEFORE = 20  # the most that a word may have before its first byte outside ASCII
 _NOT_IN_WORDS = ("So", "Cc", "Co", "Cn")  # symbols such as the lines of boxes, and what is no character
 
 
 def likeliest_page(raw: bytes) -> str:
     """Of the pages in which ° and ² spell the most units, the likeliest for the words outside ASCII."""
     words = [
-        _LAST_LETTERS.findall(raw, max(found.start() - 20, 0), found.start())[0] + found[0]
-        for found in itertools.islice(_FOREIGN_WORD.finditer(raw), 300)
+        _LAST_LETTERS.findall(raw, max(found.start() - _LETTERS_BEFORE, 0), found.start())[0] + found[0]
+        for found in itertools.islice(_FOREIGN_WORD.finditer(raw), _MOST_WORDS)
     ]
     read = {page: [word.decode(page, "replace") for word in words] for page in CODE_PAGES}
     signs = {page: sum(bool(UNIT_SIGNS.search(word)) for word in read[page]) for page in read}

@@ -12,6 +12,7 @@ from fastboil.units.characters import on_one_line, plain_characters
 from fastboil.units.parsing import AmbiguousUnit, UnitError, scale_to
 
 _LONGEST_HEADER = 200
+_LONGEST_NAME = 60  # letters and digits at a header's start
 _GREEK = {"α": "alpha", "δ": "delta", "∆": "delta", "η": "eta", "λ": "lambda", "μ": "mu", "ρ": "rho"}
 _SPELT = str.maketrans(_GREEK | {"σ": "sigma", "ς": "sigma", "±": "plusminus", "△": "delta"})
 _CLOSERS = {")": "(", "]": "[", "}": "{"}
@@ -38,6 +39,14 @@ class Claim(NamedTuple):
     is_marked: bool = False  # by a logger's suffix, so that it yields to a header without one
 
 
+class _Spelling(NamedTuple):
+    """One way in which headers write `name`."""
+
+    name: str
+    text: str
+    loose: bool
+
+
 @lru_cache(maxsize=8192)
 def folded(text: str) -> str:
     """`text` without case or punctuation."""
@@ -48,9 +57,14 @@ def split_brackets(header: str) -> tuple[str, str | None]:
     """'h (W/(m2 K))' is ('h', 'W/(m2 K)')."""
     header = plain_characters(header).strip().rstrip("*:").rstrip()
     closer = header[-1:]
+    if closer not in _CLOSERS:
+        return header, None
     depth = 0
-    for index in reversed(range(len(header) if closer in _CLOSERS else 0)):
-        depth += (header[index] == closer) - (header[index] == _CLOSERS[closer])
+    for index in reversed(range(len(header))):
+        if header[index] == closer:
+            depth += 1
+        elif header[index] == _CLOSERS[closer]:
+            depth -= 1
         if depth == 0:
             return header[:index].strip(), header[index + 1 : -1].strip()
     return header, None
@@ -86,13 +100,13 @@ class Vocabulary:
     ) -> None:
         self.quantities = {quantity.name: quantity for quantity in quantities}
         self.names = [*self.quantities, *text]
-        self._spellings: dict[str, list[tuple[str, str, bool]]] = defaultdict(list)
+        self._spellings: dict[str, list[_Spelling]] = defaultdict(list)
         for name in self.names:
             extra = aliases.get(name, ())
             for spelling in (name, *usual_names(name), *([extra] if isinstance(extra, str) else extra)):
-                self._spellings[folded(spelling)].append((name, spelling, False))
+                self._spellings[folded(spelling)].append(_Spelling(name, spelling, loose=False))
             for spelling in LOOSE.get(name, ()):
-                self._spellings[folded(spelling)].append((name, spelling, True))
+                self._spellings[folded(spelling)].append(_Spelling(name, spelling, loose=True))
 
     def _named(self, label: str) -> dict[str, bool]:
         """The names that `label` may stand for, and whether loosely."""
@@ -155,7 +169,7 @@ class Vocabulary:
         return self._claims(header, unit_below)
 
     def _claims(self, header: str, unit_below: str) -> list[Claim]:
-        start = folded(header)[:60]
+        start = folded(header)[:_LONGEST_NAME]
         if not any(start[:end] in self._spellings for end in range(1, len(start) + 1)):
             return []  # every form of header starts with a name
         label, unit = split_brackets(header)

@@ -217,8 +217,10 @@ def _summaries(rows: list[Row]) -> dict[int, str]:
     # Rows called only min and max may well be cases.
     if len(footer) == len(rows) or all(label and label["doubtful"] for label in footer):
         return {}
-    closing = {label[0].lower() for label in footer if label}
-    return {row.line: label[0] for row in rows if (label := _summary(row)) and label[0].lower() in closing}
+    footer_labels = {label[0].lower() for label in footer if label}
+    return {
+        row.line: label[0] for row in rows if (label := _summary(row)) and label[0].lower() in footer_labels
+    }
 
 
 def labelled_as_summary(rows: list[Row]) -> list[int]:

@@ -50,14 +50,14 @@ def _campbell(rows: Iterator[Row]) -> Iterator[Row]:
 
 def _labview(rows: Iterator[Row]) -> Iterator[Row]:
     """A file header, and then segments. Each has its own header, or shares that of the first."""
-    closing: str | None = "***End_of_Header***"
+    end_tag: str | None = "***End_of_Header***"
     units: list[object] = []
     first: Row | None = None
     for row in rows:
         tag = row.cells[0]
-        if closing is None:
-            closing = {"Channels": "***End_of_Header***", "***Start_Special***": "***End_Special***"}.get(tag)
-        if closing or tag in (
+        if end_tag is None:
+            end_tag = {"Channels": "***End_of_Header***", "***Start_Special***": "***End_Special***"}.get(tag)
+        if end_tag or tag in (
             "Notes",
             "Test_Name",
             "Test_Series",
@@ -67,7 +67,7 @@ def _labview(rows: Iterator[Row]) -> Iterator[Row]:
             "UUT_S/N",
         ):
             units = ["", *row.cells[1:]] if tag == "Y_Unit_Label" else units
-            closing = None if tag == closing else closing
+            end_tag = None if tag == end_tag else end_tag
             yield _setting(row)
         elif tag != "X_Value":
             yield row

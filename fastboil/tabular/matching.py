@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import NamedTuple
 
 from fastboil.errors import InputError, suggest
@@ -107,7 +108,9 @@ def match_columns(
     taken = {match.position for match in matches.values()}
     claims: dict[str, dict[int, Claim]] = defaultdict(dict)
     for index, header in enumerate(headers):
-        for claim in [] if index in taken else vocabulary.claims(header, layout.units[index]):
+        if index in taken:
+            continue
+        for claim in vocabulary.claims(header, layout.units[index]):
             if claim.name in columns:
                 passed_over[index] = f"the option columns sets {claim.name}"
             else:
@@ -118,10 +121,10 @@ def match_columns(
             taken = {match.position for other, match in matches.items() if other not in spare}
             rivals = {index: claim for index, claim in rivals.items() if index not in taken}
         ranks = {index: _rank(claim, vocabulary, name in units) for index, claim in rivals.items()}
-        if any(ranks[index] != _UNUSABLE and not claim.is_marked for index, claim in rivals.items()):
-            ranks |= {index: _UNUSABLE for index, claim in rivals.items() if claim.is_marked}
+        if any(ranks[index] != _Rank.UNUSABLE and not claim.is_marked for index, claim in rivals.items()):
+            ranks |= {index: _Rank.UNUSABLE for index, claim in rivals.items() if claim.is_marked}
         best = [index for index, rank in ranks.items() if rank == min(ranks.values())]
-        if not best or ranks[best[0]] == _UNUSABLE:
+        if not best or ranks[best[0]] == _Rank.UNUSABLE:
             passed_over |= dict.fromkeys(best, f"it has no unit that fits {name}")
             for index in best:
                 unit = rivals[index].unit or split_brackets(headers[index])[1] or layout.units[index] or None
@@ -156,23 +159,28 @@ def _full_unit(
     return f"{unit} gauge" if is_absolute_pressure(quantity) and says_gauge(header) else unit
 
 
-_UNUSABLE = 4
+class _Rank(IntEnum):
+    """How good a header's claim is, from the best."""
+
+    SURE = 0
+    LOOSE = 1
+    LOOSE_WITHOUT_UNIT = 2  # where the user gives the unit, or the quantity needs none
+    WRONG_UNIT = 3  # on a sure name, so that the column is refused and not passed over
+    UNUSABLE = 4
 
 
-def _rank(claim: Claim, vocabulary: Vocabulary, has_user_unit: bool) -> int:
-    """Lower is better. A sure name without a unit beats a loose one, and is then refused for want of it."""
+def _rank(claim: Claim, vocabulary: Vocabulary, has_user_unit: bool) -> _Rank:
+    """A sure name without a unit beats a loose one, and is then refused for want of the unit."""
     quantity = vocabulary.quantities.get(claim.name)
-    if quantity is None:
-        return int(claim.loose)
+    if quantity is None or (claim.unit is not None and unit_fits(claim.unit, quantity)):
+        return _Rank.LOOSE if claim.loose else _Rank.SURE
+    if not claim.loose:
+        return _Rank.SURE if claim.unit is None else _Rank.WRONG_UNIT
     if claim.unit is None:
-        if not claim.loose:
-            return 0
-        return 2 if has_user_unit or quantity.unit == "1" else _UNUSABLE
-    if unit_fits(claim.unit, quantity):
-        return int(claim.loose)
-    if claim.loose and has_user_unit and not looks_like_unit(claim.unit):
-        return 2
-    return _UNUSABLE if claim.loose else 3
+        needs_no_unit = has_user_unit or quantity.unit == "1"
+    else:
+        needs_no_unit = has_user_unit and not looks_like_unit(claim.unit)
+    return _Rank.LOOSE_WITHOUT_UNIT if needs_no_unit else _Rank.UNUSABLE
 
 
 def _doubt_inches(claims: dict[str, dict[int, Claim]]) -> None:

@@ -21,6 +21,7 @@ LINE_LIMIT = 2_000_000
 COLUMN_LIMIT = 2000
 LINE_LENGTH_LIMIT = 100_000
 
+_SAMPLED_CHARACTERS = 20_000  # the most that a pattern is run over, which bounds its time
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _WORD = re.compile(r'"([^"]*)"|([^\s\[(]+(?:\s?(?:\[[^\]]*\]|\([^)]*\)+))?|\S+)')
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
@@ -108,7 +109,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _delimited(text: str, delimiter: str) -> Iterator[Row]:
-    start, mark = text[:20_000], re.escape(delimiter)
+    start, mark = text[:_SAMPLED_CHARACTERS], re.escape(delimiter)
     # A lone apostrophe marks text for a spreadsheet, so only a pair around a whole cell are quotes.
     single = re.search(rf"(?m)(^|{mark}) *'[^'\n]+'({mark}|$)", start) and not re.search(
         rf'(?m)(^|{mark}) *"', start
@@ -140,7 +141,7 @@ def _aligned(text: str, wide: bool) -> Iterator[Row]:
         if wide:
             yield Row(line, re.split(r"\s{2,}", content.strip()))
         else:
-            yield Row(line, [quoted or word for quoted, word in _WORD.findall(content[:20_000])])
+            yield Row(line, [quoted or word for quoted, word in _WORD.findall(content[:_SAMPLED_CHARACTERS])])
 
 
 def _open_workbook(raw: bytes, values: bool) -> Any:

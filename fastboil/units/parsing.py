@@ -51,7 +51,11 @@ class PerMole(AmbiguousUnit):
         self.power = power
 
 
-_LONGEST, _LONGEST_WORD, _MOST_WORDS, _MOST_READINGS = 60, 24, 6, 400
+# These bound the time that any text can take.
+_LONGEST = 60  # characters of a unit
+_LONGEST_WORD = 24
+_MOST_WORDS = 6
+_MOST_READINGS = 400
 _ANY_CASE = {name.lower(): [other for other in USUAL if other.lower() == name.lower()] for name in USUAL}
 _TEMPERATURES: dict[Terms, Scale] = {(("C", 1),): Scale(after=273.15), (("F", 1),): Scale(5, 9, -32, 273.15)}
 _NUMBERS = {
@@ -119,8 +123,14 @@ def _respelt(text: str) -> str:
     return text.strip()
 
 
-def _words(text: str) -> list[tuple[str, int, int]]:
-    """(letters, power, sign) for each term. All that follows a slash divides: kg/m2 s is a mass flux."""
+class _Word(NamedTuple):
+    letters: str
+    power: int
+    sign: int  # -1 after a slash
+
+
+def _words(text: str) -> list[_Word]:
+    """The terms of a unit, if it can be one. All that follows a slash divides: kg/m2 s is a mass flux."""
     if re.search(r"/[^()]*\([^)]*/", text):  # in W/(m2/K), the second slash would multiply
         return []
     words = []
@@ -129,8 +139,11 @@ def _words(text: str) -> list[tuple[str, int, int]]:
             continue
         if _TERM.sub("", part):
             return []
-        words += [(word, int(power or 1), -1 if index else 1) for word, power in _TERM.findall(part) if word]
-    return words if len(words) <= _MOST_WORDS and all(len(w[0]) <= _LONGEST_WORD for w in words) else []
+        sign = -1 if index else 1
+        words += [_Word(letters, int(power or 1), sign) for letters, power in _TERM.findall(part) if letters]
+    if len(words) > _MOST_WORDS or any(len(word.letters) > _LONGEST_WORD for word in words):
+        return []
+    return words
 
 
 def _spellings(letters: str, case: str) -> list[str]:
@@ -191,7 +204,9 @@ def _readings(text: str, case: str, spelt_out: bool = False) -> Iterator[Terms]:
         if spelt_out and all(len(meaning) > 1 for meaning in meanings) and _named(word):
             meanings = [(word,)]
         options.append([(*((s, sign) for s in cut[:-1]), (cut[-1], sign * power)) for cut in meanings])
-    for parts in itertools.islice(itertools.product(*options), _MOST_READINGS if words else 0):
+    if not words:
+        return
+    for parts in itertools.islice(itertools.product(*options), _MOST_READINGS):
         terms: Terms = sum(parts, ())
         kinds = [_symbol(name).dimension for name, _ in terms]
         if len(terms) == len(words):  # lengths that are written apart may repeat, as in Btu in/(h ft2 F)
@@ -228,7 +243,7 @@ def _by_dimension(text: str, unit: str, is_difference: bool) -> Scale:
     wanted = _dimension(target)
     # Capitals say nothing about a prefix in text that has only one case.
     lenient = "any" if text.isupper() or text.islower() else "keep prefixes"
-    exact_words = all(word in SYMBOLS for word, _, _ in _words(text))
+    exact_words = all(word.letters in SYMBOLS for word in _words(text))
     for case, spelt_out in (("exact", False), (lenient, False), (lenient, True)):
         readings = list(_readings(text, case, spelt_out))
         if fitting := [terms for terms in readings if _dimension(terms) == wanted]:
@@ -289,4 +304,7 @@ def looks_like_unit(text: str) -> bool:
     if text.lower() in _NUMBERS or text.lower() in _ANGLES or _GAUGE.fullmatch(text):
         return True
     text = _respelt(text)
-    return any(len(terms) <= len(_words(text)) + ("/" in text) for terms in _readings(text, "any"))
+    most_terms = len(_words(text))
+    if "/" in text:  # two symbols may then be run together, as in kg/m2s
+        most_terms += 1
+    return any(len(terms) <= most_terms for terms in _readings(text, "any"))
