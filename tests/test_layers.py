@@ -11,7 +11,7 @@ import fastboil
 
 LAYERS = (
     "undocumented "
-    "wording errors caches files cgroups memory flags quantities units tabular tubes engine fluids "
+    "wording errors caches files cgroups memory flags quantities units tabular engine tubes fluids "
     "declarations correlations evaluation rating jobs sweeps solving analysis advice catalogue studies "
     "storage lab plots cli __main__"
 )

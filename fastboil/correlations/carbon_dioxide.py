@@ -13,7 +13,7 @@ from fastboil.correlations.shared.crisis import x_dryout_cheng
 from fastboil.correlations.shared.groups import Re_lo, Re_vo, g, v_homogeneous
 from fastboil.correlations.void.section import CrossSection, drift_flux_section
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -24,10 +24,10 @@ _ONE_CODE = one_source(f"The constants are those in one public code of the model
 _SCOPE: dict[str, Any] = {
     "reference": "Cheng, Ribatski, Moreno Quibén and Thome (2008)",
     "valid": {
-        "D": own_range(0.6e-3, 10e-3),
-        "G": own_range(50, 1500),
-        "q": own_range(1.8e3, 46e3),
-        "T_sat": own_range(245.15, 298.15),
+        "D": fastboil_range(0.6e-3, 10e-3),
+        "G": fastboil_range(50, 1500),
+        "q": fastboil_range(1.8e3, 46e3),
+        "T_sat": fastboil_range(245.15, 298.15),
     },
     "fluids": ("CO2",),
     "orientations": ("horizontal",),

@@ -7,7 +7,7 @@ from fastboil.correlations.shared.crisis import Bo_katto_ohno, katto_ohno_groups
 from fastboil.correlations.shared.groups import Fr_lo, J_v
 from fastboil.correlations.shared.sources import HANDBOOK
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import Accuracy, Constant, confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -34,7 +34,7 @@ def _Bo_upflow(flow: Flow, sat: Saturation, tube: Tube, inlet_subcooling: Value)
 @correlation(
     "chf",
     reference="Katto and Ohno (1984), Int. J. Heat Mass Transfer 27, 1641",
-    valid={"length / D": own_range(5, 880, of=_L_over_D)},
+    valid={"length / D": fastboil_range(5, 880, of=_L_over_D)},
     orientations=("vertical",),
     constants=_INLET,
     accuracy=(Accuracy(data="channels of 3 mm and less", source=HANDBOOK, mad=33.2, by="Shah (2016)"),),
@@ -62,7 +62,7 @@ def katto_ohno_1984(flow: Flow, sat: Saturation, tube: Tube, inlet_subcooling: V
         "D": (0.13e-3, 24.3e-3),
         "G": (20, 11390),
         "p_r": (0.005, 0.9),
-        "length / D": own_range(5, 880, of=_L_over_D),
+        "length / D": fastboil_range(5, 880, of=_L_over_D),
     },
     fluid_kinds=("halocarbons", "hydrocarbons", "water"),
     orientations=("horizontal",),

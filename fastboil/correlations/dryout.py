@@ -4,7 +4,7 @@ from numpy import clip
 
 from fastboil.correlations.shared.crisis import x_dryout_kim_mudawar, x_dryout_wojtan
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import confirmed, correlation
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -36,7 +36,7 @@ def wojtan_2005(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     "dryout",
     reference="Kim and Mudawar (2013), Part I",
     tubes=(Plain, Rectangular),
-    valid={"D": own_range(0.19e-3, 6.5e-3), "G": (29, 2303), "p_r": (0.005, 0.78)},
+    valid={"D": fastboil_range(0.19e-3, 6.5e-3), "G": (29, 2303), "p_r": (0.005, 0.78)},
     q_from=("boiling.kim_mudawar_2013",),
     provenance=confirmed(
         "Four public codes agree, and one of them gives the ranges of G and p_r. That of D is taken from the "

@@ -9,7 +9,6 @@ from fastboil.correlations.shared.groups import Nu_gnielinski, Nu_petukhov
 from fastboil.correlations.shared.one_phase import (
     RIB_RANGES,
     RIB_REFERENCE,
-    TAKEN_AS_SMOOTH,
     TAPE_REFERENCE,
     TAPE_TURBULENT_RE,
     of_phase,
@@ -22,7 +21,7 @@ from fastboil.declarations.flow import Flow
 from fastboil.declarations.method import confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Corrugated, Microfin, Plain, Tube, TwistedTape
+from fastboil.tubes import Corrugated, Microfin, Tube, TwistedTape
 
 _TAPE_LAMINAR_RE = 2000.0
 
@@ -48,8 +47,6 @@ def dittus_boelter_1930(flow: Flow, sat: Saturation, tube: Tube) -> Value:
 @correlation(
     "single_phase",
     reference="Gnielinski (1976), Int. Chem. Eng. 16(2), 359, with the friction factor of Petukhov (1970)",
-    tubes=(Plain, *TAKEN_AS_SMOOTH),
-    estimate_on=TAKEN_AS_SMOOTH,
     valid=one_phase_ranges(Re=(3000, 5e6), Pr=(0.5, 2000)),
     provenance=confirmed("Wang et al. (2023), Gorgy and Eckels (2013) and the ht library agree."),
 )

@@ -6,49 +6,57 @@ Mass flow (G times area) and heat flow (q or h times perimeter) are the same on 
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, cast
 
 from fastboil.declarations.flow import Flow
 from fastboil.engine import Value
-from fastboil.tubes import Microfin
+from fastboil.tubes import Microfin, Tube
+
+
+class Scales(NamedTuple):
+    """A tube as one basis sees it."""
+
+    diameter: Value
+    perimeter_ratio: Value  # to the nominal perimeter
+    area_ratio: Value  # of the flow area to the nominal one
 
 
 @dataclass(frozen=True)
 class Basis:
-    """`measure` gives a finned tube's diameter, perimeter over π D, and flow area over π D²/4."""
+    """`measure` gives the scales of a tube with inner fins. Any other tube is the same on every basis."""
 
     description: str
-    measure: Callable[[Microfin], tuple[Value, Value, Value]] | None = None
+    measure: Callable[[Microfin], Scales] | None = None
 
-    def scales(self, tube: Any) -> tuple[Value, Value, Value]:
-        if self.measure is None or not isinstance(tube, Microfin):
-            return tube.D, 1.0, 1.0
-        return self.measure(tube)
+    def scales(self, tube: Tube) -> Scales:
+        if self.measure is None or not tube.TRAITS.has_inner_fins:
+            return Scales(tube.D, 1.0, 1.0)
+        return self.measure(cast(Microfin, tube))
 
-    def flow(self, conditions: Mapping[str, Value], tube: Any, vertical: bool) -> Flow:
-        """From conditions on the public basis."""
-        diameter, perimeter, area = self.scales(tube)
-        divisors = {"G": area, "q": perimeter}
+    def flow(self, conditions: Mapping[str, Value], tube: Tube, vertical: bool) -> Flow:
+        """The flow on this basis, from conditions on the public one."""
+        scales = self.scales(tube)
+        divisors = {"G": scales.area_ratio, "q": scales.perimeter_ratio}
         known = {name: value / divisors.get(name, 1.0) for name, value in conditions.items()}
-        return Flow(diameter, known, tube.swirl_factor, vertical)
+        return Flow(scales.diameter, known, tube.swirl_factor, vertical)
 
 
-def _round_tube(diameter: Value, tube: Microfin) -> tuple[Value, Value, Value]:
-    return diameter, diameter / tube.D, (diameter / tube.D) ** 2
+def _round_tube(diameter: Value, tube: Microfin) -> Scales:
+    return Scales(diameter, diameter / tube.D, (diameter / tube.D) ** 2)
 
 
-def _at_tip(tube: Microfin) -> tuple[Value, Value, Value]:
+def _at_tip(tube: Microfin) -> Scales:
     return _round_tube(tube.tip_diameter, tube)
 
 
-def _at_half_height(tube: Microfin) -> tuple[Value, Value, Value]:
+def _at_half_height(tube: Microfin) -> Scales:
     return _round_tube(tube.D - tube.fin_height, tube)
 
 
-def _true_area(tube: Microfin) -> tuple[Value, Value, Value]:
+def _true_area(tube: Microfin) -> Scales:
     nominal_perimeter = math.pi * tube.D
     nominal_area = math.pi / 4 * tube.D**2
-    return tube.hydraulic_diameter, tube.perimeter / nominal_perimeter, tube.flow_area / nominal_area
+    return Scales(tube.hydraulic_diameter, tube.perimeter / nominal_perimeter, tube.flow_area / nominal_area)
 
 
 NOMINAL = Basis("largest inner diameter")

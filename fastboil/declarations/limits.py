@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, Unpack
 
 from fastboil.declarations.flow import Flow
 from fastboil.engine import Value
@@ -16,6 +16,8 @@ from fastboil.wording import LIMIT_NAMES
 AUTHORS, FASTBOIL, PHYSICS, USER = "authors", "fastboil", "physics", "user"
 RESULT, CORRECTED = "result", "corrected"
 """Beside the conditions, a range may read the method's value, and that with a correction for zeotropes."""
+Measure = Callable[[Flow, Saturation, Any], Value]
+"""A function of the flow, the fluid's state and a tube of some kind, which gives a quantity to be bounded."""
 _GROUP_NAMES = {
     "p_r": "reduced pressure",
     "Pr_l": "liquid's Prandtl number",
@@ -77,7 +79,7 @@ class Range:
 
     low: float = -math.inf
     high: float = math.inf
-    of: Callable[[Flow, Saturation, Any], Value] | None = field(default=None, repr=False)
+    of: Measure | None = field(default=None, repr=False)
     tubes: tuple[type[Tube], ...] = (Tube,)  # the kinds that it binds
     _: KW_ONLY
     whose: str = AUTHORS
@@ -86,16 +88,24 @@ class Range:
     is_test: bool = False  # `of` says where it is broken, and the name says the rest
     stands_for: tuple[str, ...] = ()  # what it bounds indirectly, which fastboil's envelope then leaves open
 
+    def binds(self, tube: Tube) -> bool:
+        return isinstance(tube, self.tubes)
+
     def describe(self, name: str) -> str:
         if self.text or self.is_test:
             return self.text or name
         name, comma, where = name.partition(", ")
-        ending = ("" if _unit(name) == "1" else f" {_unit(name)}") + comma + where
+        unit = "" if _unit(name) == "1" else f" {_unit(name)}"
+        return f"{name} {self._bounds_in_words()}{unit}{comma}{where}"
+
+    def _bounds_in_words(self) -> str:
         if self.low == self.high:
-            return f"{name} = {self.low:g}{ending}"
+            return f"= {self.low:g}"
         if math.isinf(self.low):
-            return f"{name} up to {self.high:g}{ending}"
-        return f"{name} from {self.low:g}{'' if math.isinf(self.high) else f' to {self.high:g}'}{ending}"
+            return f"up to {self.high:g}"
+        if math.isinf(self.high):
+            return f"from {self.low:g}"
+        return f"from {self.low:g} to {self.high:g}"
 
     def limit(self, method: str, name: str) -> MethodLimit:
         limit = MethodLimit(method, self.describe(name), self.flag, self.whose)
@@ -109,15 +119,42 @@ class Range:
         )
 
 
+class NamedRange(NamedTuple):
+    """A range with the name of what it bounds."""
+
+    name: str
+    range: Range
+    is_public: bool = True  # it reads G and q on the public basis, and not on the method's
+
+
 def _unit(name: str) -> str:
-    return QUANTITIES[name].unit if name in QUANTITIES else "m" if name in _DERIVED_LENGTHS else "1"
+    if name in QUANTITIES:
+        return QUANTITIES[name].unit
+    return "m" if name in _DERIVED_LENGTHS else "1"
 
 
-def own_range(low: float = -math.inf, high: float = math.inf, **details: Any) -> Range:
+class RangeDetails(TypedDict, total=False):
+    """The further fields of `Range` that a declaration may set."""
+
+    tubes: tuple[type[Tube], ...]
+    text: str
+    flag: Flag
+    stands_for: tuple[str, ...]
+
+
+def fastboil_range(
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    of: Measure | None = None,
+    **details: Unpack[RangeDetails],
+) -> Range:
     """A range that fastboil sets for one method, since its authors' is not known."""
-    return Range(low, high, whose=FASTBOIL, **details)
+    return Range(low, high, of, whose=FASTBOIL, **details)
 
 
-def broken_where(test: Callable[[Flow, Saturation], Value], **details: Any) -> Range:
+def broken_where(
+    test: Callable[[Flow, Saturation], Value], *, whose: str = AUTHORS, **details: Unpack[RangeDetails]
+) -> Range:
     """A limit whose name says it all, as in `valid={"flow before dryout": broken_where(is_dry)}`."""
-    return Range(of=lambda flow, sat, tube: test(flow, sat), is_test=True, **details)
+    return Range(of=lambda flow, sat, tube: test(flow, sat), is_test=True, whose=whose, **details)

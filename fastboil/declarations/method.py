@@ -6,9 +6,9 @@ import inspect
 import pickle
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, lru_cache
-from typing import Any, TypedDict, Unpack
+from typing import Any, SupportsIndex, TypedDict, Unpack
 
 from fastboil.declarations.basis import NOMINAL, Basis
 from fastboil.declarations.influence import symbolic_tubes, traced_inputs
@@ -16,7 +16,7 @@ from fastboil.declarations.limits import Range
 from fastboil.engine.graphs.graph import Value, symbol
 from fastboil.errors import InputError, UnknownKeyword, suggest
 from fastboil.fluids import Saturation
-from fastboil.tubes import Plain, Tube
+from fastboil.tubes import KINDS, Plain, Tube
 
 VARIABLE_OF_FAMILY = {
     "boiling": "h",
@@ -88,10 +88,15 @@ class Accuracy:
     doubt: str = ""  # why the figure may not hold for the formula as it is coded; then it ranks nothing
 
     def __str__(self) -> str:
-        figures = [f"a mean absolute deviation of {self.mad:g} %" if self.mad else ""]
-        figures += [f"{self.within_30:g} % of points within 30 %" if self.within_30 else ""]
-        figures += ["{:g} % of points within {:g} %".format(*self.within) if self.within else ""]
-        found = " and ".join(filter(None, figures))
+        figures = []
+        if self.mad:
+            figures.append(f"a mean absolute deviation of {self.mad:g} %")
+        if self.within_30:
+            figures.append(f"{self.within_30:g} % of points within 30 %")
+        if self.within:
+            share, width = self.within
+            figures.append(f"{share:g} % of points within {width:g} %")
+        found = " and ".join(figures)
         what = f"Found by {self.by}: {found}, on" if found else f"Used by {self.by}:"
         stated = f"{what} {self.data} (source: {self.source})."
         return f"{stated} That may not hold here, since {self.doubt}." if self.doubt else stated
@@ -183,7 +188,9 @@ class Method:
         """What the formula returned, referred to the tube's nominal area."""
         if value is None:
             raise InputError(f"The formula of {self.name} returns nothing.")
-        return value * self.basis.scales(tube)[1] if self.variable in ("h", "q_chf") else value
+        if self.variable in ("h", "q_chf"):
+            return value * self.basis.scales(tube).perimeter_ratio
+        return value
 
     def suits(self, tube: Tube) -> bool:
         return isinstance(tube, self.tubes) and (self.accepts is None or self.accepts(tube))
@@ -191,7 +198,7 @@ class Method:
     def __repr__(self) -> str:
         return f"<Method {self.name}>"
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[object, ...]:
         if self.is_built_in:
             return _built_in_named, (self.name,)
         import cloudpickle
@@ -226,6 +233,22 @@ def _register(method: Method) -> None:
     if method.name in BUILT_IN:
         raise InputError(f"{method.name} is a built-in method. Give your function another name.")
     USERS[method.name] = method  # declaring it again, as in a notebook, replaces it
+
+
+def _with_borrowers(method: Method) -> Method:
+    """The method, suited also to each kind of tube that borrows it as an estimate."""
+    borrowers = tuple(kind for kind in KINDS.values() if method.name in kind.TRAITS.borrowed_methods)
+    if not borrowers:
+        return method
+    return replace(method, tubes=(*method.tubes, *borrowers), estimate_on=(*method.estimate_on, *borrowers))
+
+
+def _as_range(given: tuple[float, float] | Range) -> Range:
+    return given if isinstance(given, Range) else Range(*given)
+
+
+def _as_constant(given: float | Constant) -> Constant:
+    return given if isinstance(given, Constant) else Constant(given)
 
 
 class MethodDetails(TypedDict, total=False):
@@ -302,9 +325,9 @@ def correlation(
             f"A correlation's family is one of {', '.join(VARIABLE_OF_FAMILY)}, as in "
             f'@correlation("boiling", ...); got {family!r}.{suggest(family, VARIABLE_OF_FAMILY)}'
         )
-    for name in details.keys() - MethodDetails.__annotations__.keys():
+    if unknown := [name for name in details if name not in MethodDetails.__annotations__]:
         known = [*inspect.signature(correlation).parameters, *MethodDetails.__annotations__]
-        raise UnknownKeyword(f"correlation has no argument {name!r}.{suggest(name, known)}")
+        raise UnknownKeyword(f"correlation has no argument {unknown[0]!r}.{suggest(unknown[0], known)}")
     details.setdefault("single_phase", family == "single_phase")
 
     def declare(formula: Callable[..., Value]) -> Method:
@@ -315,14 +338,13 @@ def correlation(
             reference=reference,
             provenance=provenance,
             tubes=tubes if isinstance(tubes, tuple) else (tubes,),
-            valid={n: r if isinstance(r, Range) else Range(*r) for n, r in (valid or {}).items()},
-            constants={
-                n: c if isinstance(c, Constant) else Constant(c) for n, c in (constants or {}).items()
-            },
+            valid={name: _as_range(given) for name, given in (valid or {}).items()},
+            constants={name: _as_constant(given) for name, given in (constants or {}).items()},
             summary=" ".join(summary.split()),
             notes=" ".join(notes.split()),
             **details,
         )
+        method = _with_borrowers(method)
         _register(method)
         return method
 

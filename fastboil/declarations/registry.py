@@ -4,6 +4,9 @@ from fastboil.declarations.method import BUILT_IN, USERS, VARIABLE_OF_FAMILY, Me
 from fastboil.errors import InputError, suggest, suggests_keywords
 from fastboil.tubes import Tube
 
+_LONGEST_NAME = 200  # characters that are repeated in a message
+_MOST_OFFERED = 4
+
 
 def built_in_methods() -> list[Method]:
     load_catalogue()
@@ -11,16 +14,22 @@ def built_in_methods() -> list[Method]:
     return sorted(BUILT_IN.values(), key=lambda method: (families.index(method.family), method.name))
 
 
+def _similar_names(name: str) -> str:
+    """A sentence that offers the methods whose authors begin like this name's, or else a likely spelling."""
+    known = [*BUILT_IN, *USERS]
+    authors = name.rpartition(".")[2].lower()
+    completed = [repr(full_name) for full_name in known if f".{authors}" in full_name]
+    if 0 < len(completed) <= _MOST_OFFERED:
+        return f" Did you mean {' or '.join(completed)}?"
+    return suggest(name, [*known, *VARIABLE_OF_FAMILY])
+
+
 def find_method(name: str) -> Method:
     load_catalogue()
     found = BUILT_IN.get(name) or USERS.get(name)
     if found is None:
-        name = name[:200]
-        known = [*BUILT_IN, *USERS]
-        completed = [repr(full) for full in known if f".{name.rpartition('.')[2].lower()}" in full]
-        hint = f" Did you mean {' or '.join(completed)}?" if 0 < len(completed) < 5 else ""
-        hint = hint or suggest(name, [*known, *VARIABLE_OF_FAMILY])
-        raise InputError(f"There is no method {name!r}.{hint} `fastboil methods` lists them.")
+        name = name[:_LONGEST_NAME]
+        raise InputError(f"There is no method {name!r}.{_similar_names(name)} `fastboil methods` lists them.")
     return found
 
 

@@ -228,7 +228,7 @@ class Bound:
         return checks
 
     def _ranged_value(self, name: str, limits: Range, flow: Flow) -> Value:
-        if not isinstance(self.tube, limits.tubes):
+        if not limits.binds(self.tube):
             return None
         if limits.of is not None:
             return limits.of(flow, self.sat, self.tube)

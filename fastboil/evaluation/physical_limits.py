@@ -1,7 +1,6 @@
 """The physical limits of the built-in methods, each declared once."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 from numpy import inf, sqrt, where
 
@@ -10,17 +9,20 @@ from fastboil.correlations.shared.crisis import q_pool_limit, x_dryout
 from fastboil.correlations.shared.groups import Fr_lo, J_v, v_homogeneous
 from fastboil.correlations.shared.plain_tube import h_plain_boiling, h_plain_condensation
 from fastboil.declarations.flow import STEEP, Flow
-from fastboil.declarations.limits import PHYSICS, RESULT, Range, broken_where
+from fastboil.declarations.limits import PHYSICS, RESULT, Measure, NamedRange, Range, broken_where
 from fastboil.declarations.method import Method
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Duct, Microfin, TwistedTape
+from fastboil.tubes import KINDS, Duct, Tube
 
-_Measure = Callable[[Flow, Saturation, Any], Value]
+_FINNED = tuple(kind for kind in KINDS.values() if kind.TRAITS.has_inner_fins)
+_VOID_SCATTER = 0.01  # by which a fitted void fraction may pass a physical bound
 
 
-def _physical(text: str, of: _Measure, tubes: tuple[type, ...] = (Duct,), **bounds: Any) -> Range:
-    return Range(of=of, tubes=tubes, whose=PHYSICS, text=text, **bounds)
+def _physical(
+    text: str, of: Measure, tubes: tuple[type[Tube], ...] = (Duct,), *, low: float = -inf, high: float = inf
+) -> Range:
+    return Range(low, high, of, tubes, whose=PHYSICS, text=text)
 
 
 def _flooding(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -29,20 +31,23 @@ def _flooding(flow: Flow, sat: Saturation, tube: Duct) -> Value:
 
 
 def _over_plain_friction(flow: Flow, sat: Saturation, tube: Duct) -> Value:
-    """Müller-Steinhagen and Heck's, on Blasius's and McAdams's factors, which cost less than Colebrook's."""
+    """The result over Müller-Steinhagen and Heck's gradient for a plain tube.
+
+    It uses Blasius's and McAdams's factors, which cost less than Colebrook's.
+    """
     liquid = 2 * 0.079 * (flow.D / sat.mu_l) ** -0.25 / (sat.rho_l * flow.D) * flow.G**1.75
     vapour = 2 * 0.046 * (flow.D / sat.mu_v) ** -0.2 / (sat.rho_v * flow.D) * flow.G**1.8
     return flow.read(RESULT) / between_the_phases(flow.x, liquid, vapour)
 
 
 def _is_impossible_void(flow: Flow, sat: Saturation) -> Value:
-    """Only in downward flow can the vapour be the slower phase. Both tests leave 1 % for a fit's scatter."""
+    """Only in downward flow can the vapour be the slower phase."""
     void = flow.read(RESULT)
-    above_homogeneous = (void - 0.01) * v_homogeneous(flow, sat) > flow.x / sat.rho_v  # spares a division
-    return (above_homogeneous & (flow.inclination >= 0)) | ((flow.x == 1) & (void < 0.99))
+    above_homogeneous = (void - _VOID_SCATTER) * v_homogeneous(flow, sat) > flow.x / sat.rho_v
+    return (above_homogeneous & (flow.inclination >= 0)) | ((flow.x == 1) & (void < 1 - _VOID_SCATTER))
 
 
-BURNOUT = (
+BURNOUT = NamedRange(
     "heat flux over that of burnout in pool boiling",
     Range(
         high=1,
@@ -51,11 +56,11 @@ BURNOUT = (
         text="heat fluxes below burnout",
     ),
 )
-DRYOUT = (
+DRYOUT = NamedRange(
     "quality beyond the onset of dryout",
     _physical("qualities before dryout", lambda flow, sat, tube: flow.x - x_dryout(flow, sat, tube), high=0),
 )
-STRATIFIED = (
+STRATIFIED = NamedRange(
     "Fr_lo",
     _physical(
         "flow that is not stratified, with Fr_lo from 0.04",
@@ -63,7 +68,7 @@ STRATIFIED = (
         low=0.04,
     ),
 )
-SONIC = (
+SONIC = NamedRange(
     "vapour's Mach number",
     _physical(
         "vapour at up to half the speed of sound",
@@ -71,42 +76,46 @@ SONIC = (
         high=0.5,
     ),
 )
-FLOODING = (
+FLOODING = NamedRange(
     "J_v",
     _physical("upward vapour that is fast enough to carry the condensate, with J_v from 1", _flooding, low=1),
 )
-FIN_FRICTION = (
+FIN_FRICTION = NamedRange(
     "friction over that of a plain tube",
-    _physical("at least 0.8 of a plain tube's friction", _over_plain_friction, (Microfin,), low=0.8),
+    _physical("at least 0.8 of a plain tube's friction", _over_plain_friction, _FINNED, low=0.8),
 )
-VOID = (
+VOID = NamedRange(
     "a void fraction that is at most the homogeneous one, and is 1 at x = 1",
     broken_where(_is_impossible_void, tubes=(Duct,), whose=PHYSICS),
 )
 
 
-def _only(direction: str, sign: int) -> tuple[str, Range]:
-    against = broken_where(
-        lambda flow, sat: flow.vertical and sign * flow.inclination < -STEEP, tubes=(Duct,), whose=PHYSICS
-    )
-    return f"vertical flow only if it is {direction}", against
+def _only(direction: str) -> NamedRange:
+    sign = 1 if direction == "upward" else -1
+
+    def flows_the_other_way(flow: Flow, sat: Saturation) -> Value:
+        return sign * flow.inclination < -STEEP if flow.vertical else False
+
+    against = broken_where(flows_the_other_way, tubes=(Duct,), whose=PHYSICS)
+    return NamedRange(f"vertical flow only if it is {direction}", against)
 
 
-def _not_below_plain(method: Method) -> tuple[str, Range]:
-    """Plain-tube methods scatter by about 20 %. With a tape, Kedzierski and Kim (1998) measured half."""
-    least = 0.5 if TwistedTape in method.tubes else 0.8
+def _not_below_plain(method: Method) -> NamedRange:
+    least = min(kind.TRAITS.least_share_of_plain_h for kind in method.tubes)
 
     def ratio(flow: Flow, sat: Saturation, tube: Duct) -> Value:
         if method.family == "boiling":
             return flow.read(RESULT) / h_plain_boiling(flow, sat, tube, method.basis)
         return flow.read(RESULT) / h_plain_condensation(flow, sat)
 
-    return "h over that of a plain tube", _physical(f"at least {least} of a plain tube's h", ratio, low=least)
+    bounded = _physical(f"at least {least} of a plain tube's h", ratio, low=least)
+    return NamedRange("h over that of a plain tube", bounded)
 
 
-def physical_limits(method: Method) -> Iterator[tuple[str, Range]]:
-    """Those that bind this method."""
-    family, one_phase, vertical = method.family, method.single_phase, "vertical" in method.orientations
+def physical_limits(method: Method) -> Iterator[NamedRange]:
+    """The physical limits that bind this method."""
+    family, one_phase = method.family, method.single_phase
+    vertical = "vertical" in method.orientations
     if family in ("boiling", "dryout"):
         yield BURNOUT
     if family == "boiling" and not method.after_dryout:
@@ -118,7 +127,7 @@ def physical_limits(method: Method) -> Iterator[tuple[str, Range]]:
     if family == "condensation" and vertical:
         yield FLOODING
     if vertical and not (method.both_directions or one_phase):
-        yield _only("downward", -1) if family == "condensation" else _only("upward", 1)
+        yield _only("downward" if family == "condensation" else "upward")
     if method.falls_below_plain:
         yield _not_below_plain(method)
     if family == "friction" and not one_phase:

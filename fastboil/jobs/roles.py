@@ -2,39 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from fastboil.declarations.method import Method
 from fastboil.declarations.registry import find_method
 from fastboil.errors import InputError
 from fastboil.evaluation.selection import Selected, select_methods
-from fastboil.tubes import Rectangular, Tube
+from fastboil.tubes import Tube
+from fastboil.tubes.traits import DefaultMethods
 
-# For each role, the first that suits the tube and can run. Failing all, the first serves as an estimate.
-DEFAULTS = {
-    "dpdz": (
-        "friction.muller_steinhagen_heck_1986",
-        "friction.choi_1999",
-        "friction.thome_2004",
-    ),
-    "void": ("void.rouhani_axelsson_1970", "void.zivi_1964"),
-    "single_phase_h": (
-        "single_phase.gnielinski_1976",
-        "single_phase.ravigururajan_bergles_1985",
-        "single_phase.manglik_bergles_1993",
-    ),
-    "single_phase_dpdz": (
-        "friction.petukhov_1970",
-        "friction.ravigururajan_bergles_1985",
-        "friction.manglik_bergles_1993",
-    ),
-}
-
-
+_ROLES_WITH_DEFAULTS = ("dpdz", "void", "single_phase_h", "single_phase_dpdz")
 BUNDLE_VOID = "void.feenstra_2000"
 
 
 def role_of(method: Method) -> str:
+    """The part that a method plays in a rating, such as "h", "void" or "single_phase_dpdz"."""
     return f"single_phase_{method.variable}" if method.single_phase else method.variable
 
 
@@ -63,18 +44,24 @@ class Chosen:
         if named := self.named(role, tube):
             yield named
             return
-        defaults = [find_method(name) for name in DEFAULTS[role]]
-        if role == "dpdz" and isinstance(tube, Rectangular):
-            yield find_method("friction.kim_mudawar_2013" if self.boiling else "friction.kim_mudawar_2012")
-        yield from (method for method in defaults if method.suits(tube))
-        yield defaults[0]
+        defaults = tube.TRAITS.default_methods
+        names = getattr(defaults, role)
+        if role == "dpdz" and defaults.condensing_dpdz and not self.boiling:
+            names = defaults.condensing_dpdz
+        yield from (method for method in map(find_method, names) if method.suits(tube))
+        general = getattr(DefaultMethods(), role)
+        yield find_method(general[0])  # failing all, it serves as an estimate
 
     def with_defaults(self, tubes: Sequence[Tube]) -> list[Method]:
         """Every method whose constants may be given."""
-        return self.methods + [m for role in DEFAULTS for tube in tubes for m in self.candidates(role, tube)]
+        methods = self.methods
+        for role in _ROLES_WITH_DEFAULTS:
+            for tube in tubes:
+                methods.extend(self.candidates(role, tube))
+        return methods
 
 
-def choose(methods: Any, tubes: Sequence[Tube]) -> Chosen:
+def choose(methods: object, tubes: Sequence[Tube]) -> Chosen:
     chosen = Chosen(tuple(select_methods(methods, tubes)))
     require_ratable(chosen, tubes)
     return chosen

@@ -2,16 +2,18 @@
 
 import inspect
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsFloat, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsFloat, TypeVar, cast, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fastboil.engine import Value
 from fastboil.errors import InputError, suggest, suggests_keywords
 from fastboil.quantities import QUANTITIES
+from fastboil.tubes.traits import Traits
 from fastboil.units.characters import on_one_line
 from fastboil.units.conversion import require_same_index, to_si
 
@@ -20,16 +22,22 @@ if TYPE_CHECKING:
     class Dimension:
         """Given as a number in SI, text with a unit, a pint quantity or an array. It is read back in SI."""
 
-        def __get__(self, tube: object, kind: type | None = None) -> Any: ...
+        def __get__(self, tube: object, kind: type | None = None) -> Value: ...
 
         def __set__(self, tube: object, value: ArrayLike | SupportsFloat | None) -> None: ...
 
 else:
     Dimension = ArrayLike | SupportsFloat | None
 
+
+def default_of(value: object) -> Dimension:
+    """A field's default, in the type that a type checker expects of it."""
+    return cast(Dimension, value)
+
+
 # To `dataclass` this is no default at all. To a type checker it is one, so that a field may follow D.
 NEEDED: Any = MISSING
-LEFT_OUT: Any = None
+LEFT_OUT = default_of(None)
 NOTES: dict["Tube", str] = {}
 """The source and assumptions of each tube from the papers."""
 _Kind = TypeVar("_Kind")
@@ -44,10 +52,12 @@ def fold(name: str) -> str:
 def geometry(kind: type[_Kind]) -> type[_Kind]:
     """A frozen dataclass that leaves a missing field to its own checks, since D_outer may stand for D."""
     built: Any = dataclass(frozen=True, eq=False, repr=False)(kind)
-    init, defaults = built.__init__, built.__init__.__defaults__ or ()
-    init.__defaults__ = (None,) * (init.__code__.co_argcount - 1 - len(defaults)) + defaults
+    init = built.__init__
+    defaults = init.__defaults__ or ()
+    positional_count = init.__code__.co_argcount - 1  # without self
+    init.__defaults__ = (None,) * (positional_count - len(defaults)) + defaults
     signature = inspect.signature(init)
-    public = [parameter for name, parameter in signature.parameters.items() if name[0] != "_"]
+    public = [parameter for name, parameter in signature.parameters.items() if not name.startswith("_")]
     init.__signature__ = signature.replace(parameters=public)
     built.__init__ = suggests_keywords(init)
     return built
@@ -55,6 +65,7 @@ def geometry(kind: type[_Kind]) -> type[_Kind]:
 
 @cache
 def _required(kind: type) -> list[str]:
+    """The fields that may not be None."""
     return [field.name for field in fields(kind) if field.default is not None]
 
 
@@ -65,20 +76,21 @@ class Tube:
     _: KW_ONLY
     name: str = ""
 
+    TRAITS: ClassVar[Traits] = Traits(spans={"D": (0.5e-3, 30e-3)})
     # One for each branch that a formula may take on this kind's settings.
-    EXAMPLE_SETTINGS: ClassVar[tuple[dict[str, Any], ...]] = ({},)
+    EXAMPLE_SETTINGS: ClassVar[tuple[dict[str, object], ...]] = ({},)
 
     if TYPE_CHECKING:
 
         @property
-        def D(self) -> Any: ...
+        def D(self) -> Value: ...
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(f"The name of a tube is text; got {self.name!r}.")
         given = vars(self)
         kind: type = type(self)
-        absent = [name for name in _required(kind) if given.get(name, 0) is None]
+        absent = [name for name in _required(kind) if name in given and given[name] is None]
         if absent:
             raise InputError(f"The {type(self).__name__} tube lacks {', '.join(absent)}.")
         require_same_index(given)
@@ -86,8 +98,9 @@ class Tube:
         arrays = {}
         for name, value in self.numbers.items():
             quantity = QUANTITIES[name]
-            number = given[name] = to_si(value, quantity)
+            number = to_si(value, quantity)
             quantity.require_some_possible(number)
+            given[name] = number
             if type(number) is not float and number.ndim:
                 arrays[name] = math.nan
         # Arrays may yet become separate axes, so only conflicts among single numbers are known here.
@@ -97,14 +110,16 @@ class Tube:
                 raise InputError(f"{self.label} cannot be built: {cause}.")
 
     @property
-    def numbers(self) -> dict[str, Any]:
+    def numbers(self) -> dict[str, Value]:
         """The numeric fields that are given."""
         return {name: value for name, value in vars(self).items() if name in QUANTITIES and value is not None}
 
     @property
-    def settings(self) -> tuple[tuple[str, Any], ...]:
+    def settings(self) -> tuple[tuple[str, Hashable], ...]:
         """The other fields, but for the name."""
-        return tuple(item for item in vars(self).items() if item[0] not in QUANTITIES and item[0] != "name")
+        return tuple(
+            (name, value) for name, value in vars(self).items() if name not in QUANTITIES and name != "name"
+        )
 
     @property
     def description(self) -> str:
@@ -129,36 +144,40 @@ class Tube:
 
     def _choose(self, name: str, choices: Sequence[str]) -> None:
         """Check a setting that is one of a few words, whatever its case and separators."""
-        value, by_folded = vars(self)[name], {fold(choice): choice for choice in choices}
+        value = vars(self)[name]
+        by_folded = {fold(choice): choice for choice in choices}
         if not isinstance(value, str) or fold(value) not in by_folded:
             listed, hint = ", ".join(map(repr, choices)), suggest(value, choices)
             raise InputError(f"{name} of a {type(self).__name__} is one of {listed}; got {value!r}.{hint}")
         vars(self)[name] = by_folded[fold(value)]
 
-    def with_numbers(self, numbers: Mapping[str, Any]) -> Self:
+    def with_numbers(self, numbers: Mapping[str, Value]) -> Self:
         """An unchecked copy in which `numbers` (arrays or traced values) replace fields of the same name."""
         copy = object.__new__(type(self))
         vars(copy).update({name: numbers.get(name, value) for name, value in vars(self).items()})
         return copy
 
-    def conflicts(self) -> dict[str, Any]:
+    def conflicts(self) -> dict[str, Value]:
         """Why fields that are each possible may not go together, and where that holds (never at NaN)."""
         return {}
 
     @property
-    def swirl_factor(self) -> Any:
+    def swirl_factor(self) -> Value:
         """What an insert multiplies the Reynolds number by."""
         return 1.0
 
     def __repr__(self) -> str:
-        given = (f"{n}={v!r}" for n, v in vars(self).items() if n != "name" and v is not None)
+        given = [
+            f"{name}={value!r}" for name, value in vars(self).items() if name != "name" and value is not None
+        ]
         return f"{type(self).__name__}({', '.join(given)})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tube) or type(other) is not type(self):
             return NotImplemented
-        own, theirs = vars(self), vars(other)
-        return own.keys() == theirs.keys() and all(np.array_equal(own[name], theirs[name]) for name in own)
+        left, right = vars(self), vars(other)
+        return left.keys() == right.keys() and all(np.array_equal(left[name], right[name]) for name in left)
 
     def __hash__(self) -> int:
-        return hash((type(self), self.settings, *(v for v in self.numbers.values() if type(v) is float)))
+        single_numbers = [value for value in self.numbers.values() if type(value) is float]
+        return hash((type(self), self.settings, *single_numbers))

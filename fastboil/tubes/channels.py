@@ -1,29 +1,15 @@
 """Passages that are not round. `D` is their hydraulic diameter, and G refers to their true flow area."""
 
 import math
-from dataclasses import KW_ONLY
-from typing import Any
 
 import numpy as np
 
-from fastboil.tubes.base import LEFT_OUT, Dimension, geometry
-from fastboil.tubes.ducts import Duct
+from fastboil.engine import Value
+from fastboil.tubes.base import Dimension, geometry
+from fastboil.tubes.ducts import Channel
+from fastboil.tubes.traits import DefaultMethods
 
-
-@geometry
-class Channel(Duct):
-    """A smooth passage that correlations know by its hydraulic diameter."""
-
-    _: KW_ONLY
-    wall_thickness: Dimension = LEFT_OUT
-    roughness: Dimension = LEFT_OUT
-
-    @property
-    def D(self) -> Any:
-        return self.hydraulic_diameter
-
-    def conflicts(self) -> dict[str, Any]:
-        return self._too_rough(self.roughness)
+_NARROWEST_ANNULUS = 0.99  # D_inner / D_bore; nearer to 1 the terms of f Re cancel, and it is 24.000
 
 
 @geometry
@@ -47,21 +33,30 @@ class Rectangular(Channel):
     width: Dimension
     height: Dimension
 
+    TRAITS = Channel.TRAITS.extended(
+        spans={"width": (0.3e-3, 10e-3), "height": (0.3e-3, 10e-3)},
+        envelope={"width / height": (0.1, 10)},
+        ratios={"width / height": lambda tube: tube.width / tube.height},
+        default_methods=DefaultMethods(
+            dpdz=("friction.kim_mudawar_2013",), condensing_dpdz=("friction.kim_mudawar_2012",)
+        ),
+    )
+
     @property
-    def nominal_area(self) -> Any:
+    def nominal_area(self) -> Value:
         return self.width * self.height
 
     @property
-    def nominal_perimeter(self) -> Any:
+    def nominal_perimeter(self) -> Value:
         return 2 * (self.width + self.height)
 
     @property
-    def aspect_ratio(self) -> Any:
+    def aspect_ratio(self) -> Value:
         """The short side over the long one."""
         return np.minimum(self.width, self.height) / np.maximum(self.width, self.height)
 
     @property
-    def laminar_f_Re(self) -> Any:
+    def laminar_f_Re(self) -> Value:
         """By Shah and London's (1978) polynomial."""
         a = self.aspect_ratio
         return 24 * (1 - a * (1.3553 - a * (1.9467 - a * (1.7012 - a * (0.9564 - a * 0.2537)))))
@@ -90,7 +85,14 @@ class Annulus(Channel):
     D_inner: Dimension
     D_bore: Dimension
 
-    def conflicts(self) -> dict[str, Any]:
+    TRAITS = Channel.TRAITS.extended(
+        spans={"D_inner": (4e-3, 25e-3), "D_bore": (8e-3, 40e-3)},
+        envelope={"D_inner / D_bore": (0.2, 0.95)},
+        ratios={"D_inner / D_bore": lambda tube: tube.D_inner / tube.D_bore},
+        is_heated_by_core=True,
+    )
+
+    def conflicts(self) -> dict[str, Value]:
         causes = {"there is no gap, since D_bore is at most D_inner": self.D_bore <= self.D_inner}
         if self.wall_thickness is not None:
             cause = "the inner tube has no bore, since wall_thickness is at least D_inner / 2"
@@ -98,26 +100,26 @@ class Annulus(Channel):
         return causes | super().conflicts()
 
     @property
-    def nominal_area(self) -> Any:
+    def nominal_area(self) -> Value:
         return math.pi / 4 * (self.D_bore - self.D_inner) * (self.D_bore + self.D_inner)
 
     @property
-    def nominal_perimeter(self) -> Any:
+    def nominal_perimeter(self) -> Value:
         return math.pi * self.D_inner
 
     @property
-    def perimeter(self) -> Any:
+    def perimeter(self) -> Value:
         return math.pi * (self.D_bore + self.D_inner)
 
     @property
-    def heated_share(self) -> Any:
+    def heated_share(self) -> Value:
         return self.nominal_perimeter / self.perimeter
 
     @property
-    def laminar_f_Re(self) -> Any:
+    def laminar_f_Re(self) -> Value:
         """The exact solution, which tends to the 24 of parallel plates as the gap closes."""
-        r = np.minimum(self.D_inner / self.D_bore, 0.99)  # nearer 1 the terms cancel, and it is 24.000
+        r = np.minimum(self.D_inner / self.D_bore, _NARROWEST_ANNULUS)
         return 16 * (1 - r) ** 2 / (1 + r * r + (1 - r * r) / np.log(r))
 
-    def _wall_area(self, wall: Any) -> Any:
+    def _wall_area(self, wall: Value) -> Value:
         return math.pi * wall * (self.D_inner - wall)

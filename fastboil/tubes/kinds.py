@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import KW_ONLY
-from typing import Any
 
 import numpy as np
 
-from fastboil.tubes.base import LEFT_OUT, NEEDED, Dimension, geometry
-from fastboil.tubes.ducts import RoundTube
+from fastboil.engine import Value
+from fastboil.tubes.base import LEFT_OUT, NEEDED, Dimension, default_of, geometry
+from fastboil.tubes.ducts import ROUGHNESS_ENVELOPE, ROUGHNESS_SPAN, RoundTube
+from fastboil.tubes.traits import DefaultMethods
 
-_SHARP: Any = 0.0
-_ONE: Any = 1.0
+_METHODS_FOR_RIBS = DefaultMethods(
+    single_phase_h=("single_phase.ravigururajan_bergles_1985",),
+    single_phase_dpdz=("friction.ravigururajan_bergles_1985",),
+)
 
 
 @geometry
@@ -32,7 +35,15 @@ class Plain(RoundTube):
     _: KW_ONLY
     roughness: Dimension = LEFT_OUT
 
-    def conflicts(self) -> dict[str, Any]:
+    TRAITS = RoundTube.TRAITS.extended(
+        spans=ROUGHNESS_SPAN,
+        envelope=ROUGHNESS_ENVELOPE,
+        default_methods=DefaultMethods(dpdz=("friction.muller_steinhagen_heck_1986", "friction.choi_1999")),
+        other_names=("smooth",),
+        is_plain=True,
+    )
+
+    def conflicts(self) -> dict[str, Value]:
         return super().conflicts() | self._too_rough(self.roughness)
 
 
@@ -69,9 +80,35 @@ class Microfin(RoundTube):
     helix_angle: Dimension = NEEDED
     apex_angle: Dimension = NEEDED
     area_ratio: Dimension = LEFT_OUT
-    tip_width: Dimension = _SHARP
+    tip_width: Dimension = default_of(0.0)
 
-    def conflicts(self) -> dict[str, Any]:
+    TRAITS = RoundTube.TRAITS.extended(
+        spans={
+            "fin_height": (0.1e-3, 0.6e-3),
+            "n_fins": (10.0, 100.0),
+            "helix_angle": (2.0, 45.0),
+            "apex_angle": (15.0, 90.0),
+            "area_ratio": (1.2, 2.5),
+            "tip_width": (0.01e-3, 0.1e-3),
+        },
+        envelope={
+            "D": (4e-3, 16e-3),
+            "fin_height": (0.1e-3, 0.4e-3),
+            "n_fins": (20, 90),
+            "helix_angle": (0, 30),
+            "apex_angle": (10, 90),
+            "tip_width": (0, 0.2e-3),
+            "area_ratio": (1.1, 3),
+        },
+        ratios={"area_ratio": lambda tube: tube.perimeter / (math.pi * tube.D)},
+        default_methods=_METHODS_FOR_RIBS._replace(dpdz=("friction.choi_1999",)),
+        other_names=("microfinned",),
+        telltale_fields=("fin_height", "n_fins", "apex_angle"),
+        is_enhanced=True,
+        has_inner_fins=True,
+    )
+
+    def conflicts(self) -> dict[str, Value]:
         return super().conflicts() | {
             "the fins overlap, since n_fins times a fin's base width exceeds the circumference": (
                 self.n_fins * self.base_width > math.pi * self.D
@@ -80,38 +117,38 @@ class Microfin(RoundTube):
         }
 
     @property
-    def _flank_slope(self) -> Any:
+    def _flank_slope(self) -> Value:
         return np.tan(self.apex_angle * (math.pi / 360))
 
     @property
-    def base_width(self) -> Any:
+    def base_width(self) -> Value:
         return self.tip_width + 2 * self.fin_height * self._flank_slope
 
     @property
-    def tip_diameter(self) -> Any:
+    def tip_diameter(self) -> Value:
         return self.D - 2 * self.fin_height
 
     @property
-    def fin_perimeter(self) -> Any:
+    def fin_perimeter(self) -> Value:
         """What the fins add to the perimeter of a cross-section: 2 n e (sec - tan) of half the apex."""
         slope = self._flank_slope
         return 2 * self.n_fins * self.fin_height * (np.sqrt(1 + slope * slope) - slope)
 
     @property
-    def perimeter(self) -> Any:
+    def perimeter(self) -> Value:
         """True inner area for each metre of tube, by NIST's convention, which ignores the helix."""
         if self.area_ratio is None:
             return math.pi * self.D + self.fin_perimeter
         return math.pi * self.D * self.area_ratio
 
     @property
-    def flow_area(self) -> Any:
+    def flow_area(self) -> Value:
         return (
             math.pi / 4 * self.D**2 - self.n_fins * self.fin_height * (self.tip_width + self.base_width) / 2
         )
 
     @property
-    def axial_pitch(self) -> Any:
+    def axial_pitch(self) -> Value:
         """From one fin to the next along the tube; infinite for straight fins."""
         return math.pi * self.D / (self.n_fins * np.tan(np.radians(self.helix_angle)))
 
@@ -137,22 +174,33 @@ class TwistedTape(RoundTube):
     twist_ratio: Dimension = NEEDED
     thickness: Dimension = NEEDED
 
-    def conflicts(self) -> dict[str, Any]:
-        return super().conflicts() | {
-            "the tape fills the tube, since thickness is at least π D / 4": 4 * self.thickness
-            >= math.pi * self.D
-        }
+    TRAITS = RoundTube.TRAITS.extended(
+        spans={"twist_ratio": (2.0, 15.0), "thickness": (0.1e-3, 1e-3)},
+        envelope={"D": (6e-3, 26e-3), "twist_ratio": (2.5, 10), "thickness": (0, 2e-3)},
+        default_methods=DefaultMethods(
+            dpdz=("friction.thome_2004",),
+            single_phase_h=("single_phase.manglik_bergles_1993",),
+            single_phase_dpdz=("friction.manglik_bergles_1993",),
+        ),
+        telltale_fields=("twist_ratio",),
+        is_enhanced=True,
+        least_share_of_plain_h=0.5,  # as Kedzierski and Kim (1998) measured
+    )
+
+    def conflicts(self) -> dict[str, Value]:
+        cause = "the tape fills the tube, since thickness is at least π D / 4"
+        return super().conflicts() | {cause: 4 * self.thickness >= math.pi * self.D}
 
     @property
-    def flow_area(self) -> Any:
+    def flow_area(self) -> Value:
         return self.nominal_area - self.thickness * self.D
 
     @property
-    def perimeter(self) -> Any:
+    def perimeter(self) -> Value:
         return (math.pi + 2) * self.D - 2 * self.thickness
 
     @property
-    def swirl_factor(self) -> Any:
+    def swirl_factor(self) -> Value:
         """Re_s / Re_D of Kedzierski and Kim (1998), Eq. 6."""
         blockage = 4 * self.thickness / (math.pi * self.D)
         return np.sqrt(1 + (math.pi / (2 * self.twist_ratio)) ** 2) / (1 - blockage)
@@ -182,17 +230,24 @@ class Corrugated(RoundTube):
 
     depth: Dimension = NEEDED
     pitch: Dimension = NEEDED
-    n_starts: Dimension = _ONE
+    n_starts: Dimension = default_of(1.0)
 
-    def conflicts(self) -> dict[str, Any]:
+    TRAITS = RoundTube.TRAITS.extended(
+        spans={"depth": (0.2e-3, 1.5e-3), "pitch": (3e-3, 40e-3), "n_starts": (1.0, 5.0)},
+        envelope={"D": (8e-3, 32e-3), "depth": (0.2e-3, 2e-3), "pitch": (4e-3, 30e-3), "n_starts": (1, 8)},
+        default_methods=_METHODS_FOR_RIBS._replace(dpdz=("friction.thome_2004",)),
+        is_enhanced=True,
+    )
+
+    def conflicts(self) -> dict[str, Value]:
         return super().conflicts() | {
             "the ridges meet in the middle, since depth is at least D / 2": 2 * self.depth >= self.D
         }
 
     @property
-    def axial_pitch(self) -> Any:
+    def axial_pitch(self) -> Value:
         return self.pitch
 
     @property
-    def helix_angle(self) -> Any:
+    def helix_angle(self) -> Value:
         return np.degrees(np.arctan(math.pi * self.D / (self.n_starts * self.pitch)))

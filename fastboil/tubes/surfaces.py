@@ -8,11 +8,15 @@ from fastboil.errors import InputError
 from fastboil.quantities import QUANTITIES
 from fastboil.tubes.base import LEFT_OUT, NEEDED, Dimension, geometry
 from fastboil.tubes.ducts import RoundTube
+from fastboil.tubes.traits import SMOOTH_TUBE_METHODS, DefaultMethods
 from fastboil.units.conversion import to_si
 
 # "grooved" and "dimpled" stand for a user's own surface; the others were tested in the papers.
 TEXTURES = ("grooved", "dimpled", "HX", "HB", "HB/HY", "HB/D", "EHTa", "EHTb", "1EHT")
 _MOST_CURVE_POINTS = 50
+_SURFACE_TRAITS = RoundTube.TRAITS.extended(
+    default_methods=DefaultMethods(dpdz=("friction.thome_2004",)), borrowed_methods=SMOOTH_TUBE_METHODS
+)
 
 
 @geometry
@@ -33,6 +37,7 @@ class Textured(RoundTube):
 
     surface: str = NEEDED
 
+    TRAITS = _SURFACE_TRAITS.extended(envelope={"D": (6e-3, 20e-3)}, is_enhanced=True)
     EXAMPLE_SETTINGS: ClassVar = tuple({"surface": surface} for surface in TEXTURES)
 
     def _read_settings(self) -> None:
@@ -65,6 +70,7 @@ class Porous(RoundTube):
     pool_h: Dimension = LEFT_OUT
     pool_dT: Dimension = LEFT_OUT
 
+    TRAITS = _SURFACE_TRAITS.extended(envelope={"D": (6e-3, 32e-3)})
     EXAMPLE_SETTINGS: ClassVar = ({"pool_q": (1e3, 1e4, 1e5), "pool_dT": (0.5, 1.0, 3.0)},)
 
     def _read_settings(self) -> None:
@@ -93,4 +99,5 @@ class Porous(RoundTube):
     def pool_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Rising heat fluxes, and the coefficient at each."""
         q = np.array(self.pool_q)
-        return q, q / np.array(self.pool_dT) if self.pool_h is None else np.array(self.pool_h)
+        h = q / np.array(self.pool_dT) if self.pool_h is None else np.array(self.pool_h)
+        return q, h

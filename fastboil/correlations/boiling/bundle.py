@@ -8,7 +8,7 @@ from numpy import exp, hypot, log10, maximum, sqrt
 from fastboil.correlations.shared.groups import h_cooper
 from fastboil.correlations.void.bundle import feenstra_2000, feenstra_fractions
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import broken_where, own_range
+from fastboil.declarations.limits import broken_where, fastboil_range
 from fastboil.declarations.method import Constant, Mixture, Range, confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
@@ -74,7 +74,7 @@ def _film_convection(flow: Flow, sat: Saturation, tube: Bundle) -> Value:
         "x, on plain tubes": _on("plain", Range(0.10, 0.87, lambda flow, sat, tube: flow.x)),
         "void, on Turbo-BII": _on("Turbo-BII", Range(0.16, 0.85, feenstra_2000.formula)),
         "p_r, on Turbo-BII": _on("Turbo-BII", Range(0.084, 0.2, lambda flow, sat, tube: sat.p_r)),
-        "q, on enhanced tubes": own_range(
+        "q, on enhanced tubes": fastboil_range(
             2e3, 100e3, of=lambda flow, sat, tube: None if tube.surface == "plain" else flow.q
         ),
         **_tested_with("plain", "R134a"),

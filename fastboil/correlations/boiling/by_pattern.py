@@ -11,7 +11,7 @@ from fastboil.correlations.shared.groups import Re_vo, dittus_boelter, h_cooper,
 from fastboil.correlations.shared.sources import DATA_BOOK
 from fastboil.correlations.void.section import CrossSection, drift_flux_section
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import broken_where, own_range
+from fastboil.declarations.limits import broken_where, fastboil_range
 from fastboil.declarations.method import Accuracy, Mixture, confirmed, correlation, unconfirmed
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -100,8 +100,8 @@ def h_groeneveld(flow: Flow, sat: Saturation, factor: float, exponent: float) ->
         "G": (70, 700),
         "q": (2e3, 57.5e3),
         "D": (8e-3, 13.84e-3),
-        "x": own_range(0.01, 1),
-        "rho_l / rho_v": own_range(high=150, of=lambda flow, sat, tube: sat.rho_l / sat.rho_v),
+        "x": fastboil_range(0.01, 1),
+        "rho_l / rho_v": fastboil_range(high=150, of=lambda flow, sat, tube: sat.rho_l / sat.rho_v),
     },
     fluid_kinds=("halocarbons",),
     after_dryout=True,

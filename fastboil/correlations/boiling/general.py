@@ -17,7 +17,7 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.correlations.shared.sources import DATA_BOOK
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import Accuracy, Constant, confirmed, correlation
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
@@ -36,7 +36,7 @@ _STEINER_H_0 = {
     "boiling",
     reference="Shah (2022), Int. J. Refrigeration 137, 103",
     tubes=(Plain, Rectangular),
-    valid={"D": own_range(0.5e-3)},
+    valid={"D": fastboil_range(0.5e-3)},
     provenance=confirmed("Two independent public codes agree, and the ASHRAE Handbook has the term for CO2."),
 )
 def shah_2022(flow: Flow, sat: Saturation, tube: Tube) -> Value:
@@ -81,7 +81,7 @@ def _h_nucleate_steiner(flow: Flow, sat: Saturation, h_0: Value, roughness_um: V
         "p_r": (0, 0.95),
         "M": (0.010, 0.187),
         "x": (0, 0.6),
-        "Re_lo": own_range(3000),
+        "Re_lo": fastboil_range(3000),
         "rho_l/rho_v": Range(3.75, 5000, of=lambda flow, sat, tube: sat.rho_l / sat.rho_v),
     },
     orientations=("vertical",),

@@ -29,7 +29,7 @@ from fastboil.correlations.shared.groups import (
 from fastboil.correlations.shared.sources import DATA_BOOK, EGSIM
 from fastboil.declarations.basis import FIN_MEAN, FIN_TIP, TRUE_AREA
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Accuracy, Mixture, Range, correlation, from_paper, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -53,7 +53,7 @@ def E_mf(G: Value) -> Value:
         "helix_angle": (0, 30),
         "n_fins": (-math.inf, 80),
         "fin_height": (-math.inf, 0.6e-3),
-        "p_r": own_range(high=0.25),
+        "p_r": fastboil_range(high=0.25),
     },
     orientations=("horizontal",),
     fluid_kinds=("halocarbons",),
@@ -101,7 +101,7 @@ def _flux_if_slow(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     mixture=Mixture.THOME | Mixture.SILVER_BELL_GHALY,
     valid={
         "helix_angle": (0, 30),
-        "q, where G is below 100 kg/(m² s) at the fin tips": own_range(3e3, of=_flux_if_slow),
+        "q, where G is below 100 kg/(m² s) at the fin tips": fastboil_range(3e3, of=_flux_if_slow),
     },
     falls_below_plain=True,
     provenance=one_source("The constants and limits are those in Purdue's ACMODEL (abahman/ACMODEL)."),
@@ -248,7 +248,7 @@ def hamilton_2008(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     reference=ROLLMANN_SPINDLER,
     tubes=Microfin,
     valid=ROLLMANN_SPINDLER_RANGES
-    | {"p_r": (0.03, 0.14), "Pr_l": own_range(2.9, 4), "Bo": own_range(1.41e-5)},
+    | {"p_r": (0.03, 0.14), "Pr_l": fastboil_range(2.9, 4), "Bo": fastboil_range(1.41e-5)},
     fluids=("R407C",),
     mixture=Mixture.INCLUDED,
     orientations=("horizontal",),

@@ -17,7 +17,7 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.correlations.shared.sources import HANDBOOK, HT
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import FASTBOIL, broken_where, own_range
+from fastboil.declarations.limits import FASTBOIL, broken_where, fastboil_range
 from fastboil.declarations.method import Accuracy, confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -49,10 +49,10 @@ def lazarek_black_1982(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     fluids=("R410A",),
     tubes=(Plain, Rectangular),
     valid={
-        "D": own_range(0.5e-3, SMALL_CHANNEL),
-        "p_r": own_range(0.1, 0.4),
-        "G": own_range(100, 600),
-        "q": own_range(5e3, 50e3),
+        "D": fastboil_range(0.5e-3, SMALL_CHANNEL),
+        "p_r": fastboil_range(0.1, 0.4),
+        "G": fastboil_range(100, 600),
+        "q": fastboil_range(5e3, 50e3),
     },
     provenance=one_source("It agrees with ht 1.2, whose author read the paper, to rounding."),
 )
@@ -156,7 +156,7 @@ def _Nu_of_slug(Re: Value, Pr: Value, D_over_L: Value) -> Value:
         "G": (50, 564),
         "q": (5e3, 178e3),
         "x": (0.01, 0.99),
-        "p_r": own_range(0.03, 0.8),
+        "p_r": fastboil_range(0.03, 0.8),
         "refrigerants and CO2, not water or ammonia": broken_where(
             lambda flow, sat: sat.fluid.is_("water", "ammonia"), whose=FASTBOIL
         ),

@@ -16,7 +16,7 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.correlations.shared.sources import HANDBOOK
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import Accuracy, Mixture, confirmed, correlation
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -57,7 +57,7 @@ def _by_shah_regime(flow: Flow, sat: Saturation, h_shear: Value) -> tuple[Value,
         "G": (4, 1400),
         "p_r": (0.0008, 0.946),
         "x": (0.01, 0.99),
-        "G, for CO2": own_range(
+        "G, for CO2": fastboil_range(
             high=300, of=lambda flow, sat, tube: flow.G if sat.fluid.is_("CO2") else None
         ),
         "an inclined tube's D (m)": Range(

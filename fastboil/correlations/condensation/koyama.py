@@ -14,7 +14,7 @@ from fastboil.correlations.friction.finned import (
 from fastboil.correlations.shared.groups import Re_l, Xtt, g, nusselt_film
 from fastboil.correlations.void.in_tube import smith_1969
 from fastboil.correlations.void.slip import void_homogeneous
-from fastboil.declarations.basis import Basis
+from fastboil.declarations.basis import Basis, Scales
 from fastboil.declarations.flow import Flow
 from fastboil.declarations.method import correlation, one_source, unconfirmed
 from fastboil.engine import Value
@@ -22,9 +22,9 @@ from fastboil.fluids import Saturation
 from fastboil.tubes import Microfin
 
 
-def _mean_on_true_area(tube: Microfin) -> tuple[Value, Value, Value]:
+def _mean_on_true_area(tube: Microfin) -> Scales:
     mean = tube.D - tube.fin_height
-    return mean, tube.perimeter / tube.nominal_perimeter, (mean / tube.D) ** 2
+    return Scales(mean, tube.perimeter / tube.nominal_perimeter, (mean / tube.D) ** 2)
 
 
 _MEAN_DIAMETER = Basis("diameter at half the fin height; h and q on the true area", _mean_on_true_area)

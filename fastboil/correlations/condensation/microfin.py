@@ -14,7 +14,7 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.declarations.basis import FIN_TIP
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Mixture, Range, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -77,7 +77,7 @@ def _fin_factor(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     basis=FIN_TIP,
     orientations=("horizontal",),
     mixture=Mixture.SILVER_BELL_GHALY,
-    valid={"h over that of a plain tube": own_range(0.9, of=_fin_factor)},
+    valid={"h over that of a plain tube": fastboil_range(0.9, of=_fin_factor)},
     annular=True,
     provenance=one_source(
         "The constants and the mixture correction are those in Purdue's ACMODEL (abahman/ACMODEL)."

@@ -4,7 +4,7 @@ import math
 
 from fastboil.correlations.shared.groups import nusselt_film
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Constant, confirmed, correlation
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -27,7 +27,7 @@ def _top_film_reynolds(flow: Flow, sat: Saturation, tube: Immersed) -> Value:
     return 2 * _h_top(flow, sat) * flow.dT * math.pi * flow.D / (sat.h_lv * sat.mu_l)
 
 
-_LAMINAR = {"the top tube's film Reynolds number": own_range(0, 1800, of=_top_film_reynolds)}
+_LAMINAR = {"the top tube's film Reynolds number": fastboil_range(0, 1800, of=_top_film_reynolds)}
 
 
 @correlation(

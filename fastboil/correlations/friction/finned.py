@@ -8,9 +8,9 @@ from fastboil.correlations.friction.single_phase import one_phase_gradient
 from fastboil.correlations.shared.groups import Re_v, Re_vo, Xtt, f_petukhov, g, v_homogeneous
 from fastboil.correlations.shared.one_phase import one_phase_ranges, reynolds
 from fastboil.correlations.shared.sources import EGSIM
-from fastboil.declarations.basis import TRUE_AREA, Basis
+from fastboil.declarations.basis import TRUE_AREA, Basis, Scales
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import FASTBOIL, Range, own_range
+from fastboil.declarations.limits import FASTBOIL, Range, fastboil_range
 from fastboil.declarations.method import Accuracy, correlation, one_source, unconfirmed
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -22,11 +22,11 @@ def _open_share(tube: Microfin) -> Value:
 
 
 ROOT_AND_FLOW_AREA = Basis(
-    "diameter at the fin root; G on the true flow area", lambda tube: (tube.D, 1.0, _open_share(tube))
+    "diameter at the fin root; G on the true flow area", lambda tube: Scales(tube.D, 1.0, _open_share(tube))
 )
 EQUAL_AREA = Basis(
     "diameter of the circle with the true flow area; h and q on the true area, G on the true flow area",
-    lambda tube: (
+    lambda tube: Scales(
         tube.D * sqrt(_open_share(tube)),
         tube.perimeter / tube.nominal_perimeter,
         _open_share(tube),
@@ -43,9 +43,9 @@ CARNAVOS_RANGES: dict[str, tuple[float, float] | Range] = {
     "D": (6.86e-3, 23.8e-3),
     "n_fins": (10, 38),
     "helix_angle": (0, 30),
-    "fin_height": own_range(0.3e-3, 3e-3),
-    "tip_width": own_range(0, 1.5e-3),
-    "apex_angle": own_range(0, 90),
+    "fin_height": fastboil_range(0.3e-3, 3e-3),
+    "tip_width": fastboil_range(0, 1.5e-3),
+    "apex_angle": fastboil_range(0, 90),
     "flow area / (π D²/4)": Range(0.80, 0.97, of=lambda flow, sat, tube: _open_share(tube)),
 }
 VICENTE = "Vicente, García and Viedma (2004), Int. J. Heat Mass Transfer 47, 671"
@@ -137,8 +137,8 @@ def koyama_yonemoto_2006(flow: Flow, sat: Saturation, tube: Microfin) -> Value:
     tubes=Microfin,
     basis=EQUAL_AREA,
     valid={
-        "equal-area diameter (m)": own_range(7.25e-3, 7.35e-3, of=lambda flow, sat, tube: flow.D),
-        "Re of the vapour": own_range(2000, of=lambda flow, sat, tube: Re_v(flow, sat)),
+        "equal-area diameter (m)": fastboil_range(7.25e-3, 7.35e-3, of=lambda flow, sat, tube: flow.D),
+        "Re of the vapour": fastboil_range(2000, of=lambda flow, sat, tube: Re_v(flow, sat)),
     },
     fluids=("R410A",),
     orientations=("horizontal",),

@@ -69,7 +69,7 @@ def laminar_or_turbulent(flow: Flow, sat: Saturation, *, tt: Value, tv: Value, v
     return where(Re_l(flow, sat) >= TURBULENT_RE, where(vapour, tt, tv), where(vapour, vt, vv))
 
 
-def by_own_factor(
+def by_smooth_factor(
     flow: Flow, sat: Saturation, tube: Duct, turbulent_f_Re: Callable[[Value], Value]
 ) -> tuple[Value, Value]:
     """The gradients of the liquid and of the vapour flowing alone, by a method's own smooth-wall factor."""
@@ -97,7 +97,7 @@ def kim_mudawar_parts(flow: Flow, sat: Saturation, tube: Duct) -> tuple[Value, V
         vt=0.0015 * Re**0.59 * Su**0.19 * densities**0.36,
         vv=3.5e-5 * Re**0.44 * Su**0.50 * densities**0.48,
     )
-    alone = by_own_factor(flow, sat, tube, lambda Re: where(Re < 20000, 0.079 * Re**0.75, 0.046 * Re**0.8))
+    alone = by_smooth_factor(flow, sat, tube, lambda Re: where(Re < 20000, 0.079 * Re**0.75, 0.046 * Re**0.8))
     return *alone, C
 
 

@@ -8,7 +8,7 @@ from fastboil.correlations.shared.groups import Re_lo, Re_vo, g, v_homogeneous
 from fastboil.correlations.shared.sources import EGSIM
 from fastboil.declarations.basis import FIN_TIP, TRUE_AREA
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Accuracy, Range, confirmed, correlation, one_source, unconfirmed
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -28,8 +28,8 @@ def _pierre_boiling_number(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     valid={
         "hydraulic_diameter": Range(4.3e-3, 11.1e-3, stands_for=("D",)),
         "G": (88, 620),
-        "x": own_range(0, 1),
-        "K_f": own_range(1, of=_pierre_boiling_number),
+        "x": fastboil_range(0, 1),
+        "K_f": fastboil_range(1, of=_pierre_boiling_number),
     },
     orientations=("horizontal",),
     q_from=("boiling.kedzierski_lin_2023", "boiling.liu_winterton_1991"),

@@ -19,7 +19,7 @@ from fastboil.correlations.friction.plain import friedel_1979
 from fastboil.correlations.shared.groups import Bo, Re_l, Re_lo, Re_v, Re_vo, We_lo, zero_when_dry
 from fastboil.correlations.shared.sources import HT
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import Accuracy, Constant, confirmed, correlation
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -31,7 +31,11 @@ from fastboil.tubes import Duct, Plain, Rectangular
     reference="Kim and Mudawar (2013), Int. J. Heat Mass Transfer 58, 718",
     tubes=(Plain, Rectangular),
     q_from=("boiling.kim_mudawar_2013",),
-    valid={"D": own_range(0.19e-3, 6.5e-3), "G": own_range(19, 1608), "p_r": own_range(0.005, 0.69)},
+    valid={
+        "D": fastboil_range(0.19e-3, 6.5e-3),
+        "G": fastboil_range(19, 1608),
+        "p_r": fastboil_range(0.005, 0.69),
+    },
     provenance=confirmed(
         "EGSim and another public code agree on the constants. The range is that of the authors' method for "
         "h, since this one's was not found."
@@ -72,7 +76,7 @@ def tran_2000(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     "friction",
     reference="Chen, Yang, Chang and Wang (2001), Int. J. Multiphase Flow 27, 1293",
     orientations=("horizontal",),
-    valid={"D": own_range(1e-3, 9e-3)},
+    valid={"D": fastboil_range(1e-3, 9e-3)},
     provenance=AS_IN_FLUIDS,
 )
 def chen_2001(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -109,8 +113,10 @@ def zhang_webb_2001(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     fluids=("water",),
     orientations=("horizontal",),
     valid={
-        "D": own_range(2e-3, 4e-3),
-        "liquid's Reynolds number": own_range(0, TURBULENT_RE, of=lambda flow, sat, tube: Re_l(flow, sat)),
+        "D": fastboil_range(2e-3, 4e-3),
+        "liquid's Reynolds number": fastboil_range(
+            0, TURBULENT_RE, of=lambda flow, sat, tube: Re_l(flow, sat)
+        ),
     },
     provenance=AS_IN_FLUIDS,
 )
@@ -144,7 +150,7 @@ def hwang_kim_2006(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     "friction",
     reference="Mishima and Hibiki (1996), Int. J. Multiphase Flow 22, 703",
     tubes=(Plain, Rectangular),
-    valid={"D": own_range(1e-3, 4e-3)},
+    valid={"D": fastboil_range(1e-3, 4e-3)},
     provenance=AS_IN_FLUIDS,
 )
 def mishima_hibiki_1996(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -166,7 +172,7 @@ def mishima_hibiki_1996(flow: Flow, sat: Saturation, tube: Duct) -> Value:
             "0.358 for boiling; 0.142 for an unheated liquid and its vapour; 0.674 for a liquid and a gas",
         )
     },
-    valid={"D": own_range(0.07e-3, 6.25e-3)},
+    valid={"D": fastboil_range(0.07e-3, 6.25e-3)},
     provenance=AS_IN_FLUIDS,
 )
 def zhang_2010(flow: Flow, sat: Saturation, tube: Duct, confinement_scale: Value) -> Value:

@@ -18,7 +18,7 @@ from fastboil.correlations.friction.gradients import (
 from fastboil.correlations.shared.groups import Re_lo, g, v_homogeneous
 from fastboil.correlations.void.slip import SLUG_FLOW
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -28,7 +28,7 @@ from fastboil.tubes import Duct, Plain
 @correlation(
     "friction",
     reference="Baroczy (1966), Chem. Eng. Prog. Symp. Ser. 62(64), 232, as fitted by Chisholm (1973)",
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=AS_IN_FLUIDS,
 )
 def baroczy_1966(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -43,7 +43,7 @@ def baroczy_1966(flow: Flow, sat: Saturation, tube: Duct) -> Value:
 @correlation(
     "friction",
     reference="Chisholm (1973), Int. J. Heat Mass Transfer 16, 347, with his correction for rough walls",
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=AS_IN_FLUIDS,
 )
 def chisholm_rough_1973(flow: Flow, sat: Saturation, tube: Plain) -> Value:
@@ -76,7 +76,7 @@ def lombardi_pedrocchi_1972(flow: Flow, sat: Saturation, tube: Duct) -> Value:
 @correlation(
     "friction",
     reference="Theissing (1980), Chemie Ingenieur Technik 52, 344",
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=AS_IN_FLUIDS,
 )
 def theissing_1980(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -158,7 +158,7 @@ def _holdup_beggs_brill(flow: Flow, sat: Saturation, share: Value) -> Value:
 @correlation(
     "friction",
     reference="Beggs and Brill (1973), J. Petroleum Technology 25, 607",
-    valid={"D": own_range(20e-3, 0.3)},
+    valid={"D": fastboil_range(20e-3, 0.3)},
     both_directions=True,
     provenance=AS_IN_FLUIDS,
 )

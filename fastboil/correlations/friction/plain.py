@@ -21,11 +21,11 @@ from fastboil.correlations.shared.groups import (
 )
 from fastboil.correlations.shared.sources import HT
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Accuracy, Range, confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Annulus, Duct, Plain, Rectangular
+from fastboil.tubes import Duct
 
 _AS_IN_FLUIDS = one_source("It agrees with fluids 1.3 to 0.02 %.")
 
@@ -44,7 +44,7 @@ def friedel_gradient(flow: Flow, sat: Saturation, liquid: Value, vapour: Value) 
     reference="Friedel (1979), European Two-Phase Flow Group Meeting, Ispra, paper E2",
     valid={
         "mu_l/mu_v": Range(-math.inf, 1000, of=lambda flow, sat, tube: sat.mu_l / sat.mu_v),
-        "x": own_range(0, 1),
+        "x": fastboil_range(0, 1),
     },
     accuracy=(Accuracy("data that it does not name", HT, mad=40, by="others"),),
     provenance=confirmed(
@@ -65,9 +65,7 @@ def between_the_phases(x: Value, A: Value, B: Value) -> Value:
 @correlation(
     "friction",
     reference="Müller-Steinhagen and Heck (1986), Chem. Eng. Process. 20, 297",
-    valid={"x": own_range(0, 1)},
-    tubes=(Plain, Rectangular, Annulus),
-    estimate_on=(Rectangular, Annulus),
+    valid={"x": fastboil_range(0, 1)},
     provenance=_AS_IN_FLUIDS,
 )
 def muller_steinhagen_heck_1986(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -78,7 +76,7 @@ def muller_steinhagen_heck_1986(flow: Flow, sat: Saturation, tube: Duct) -> Valu
 @correlation(
     "friction",
     reference="Chisholm (1973), Int. J. Heat Mass Transfer 16, 347",
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=_AS_IN_FLUIDS,
 )
 def chisholm_1973(flow: Flow, sat: Saturation, tube: Duct) -> Value:

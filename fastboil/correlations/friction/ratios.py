@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fastboil.correlations.friction.plain import muller_steinhagen_heck_1986
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Constant, correlation, from_paper, unconfirmed
 from fastboil.engine import Value
 from fastboil.errors import NotApplicable
@@ -35,7 +35,7 @@ def _published_ratio(sat: Saturation, tube: Tube) -> float:
     constants={
         "dpdz_factor": Constant(_published_ratio, "ratio to a plain tube; 2 for corrugated tubes and tapes")
     },
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=from_paper("The source gives a typical ratio and no equation."),
 )
 def thome_2004(flow: Flow, sat: Saturation, tube: Tube, dpdz_factor: Value) -> Value:

@@ -1,7 +1,7 @@
 """Two-phase friction in plain tubes, from the gradients of the two phases each flowing alone."""
 
 from fastboil.correlations.friction.gradients import (
-    by_own_factor,
+    by_smooth_factor,
     kim_mudawar_parts,
     laminar_or_turbulent,
     martinelli_sum,
@@ -9,7 +9,7 @@ from fastboil.correlations.friction.gradients import (
 from fastboil.correlations.shared.sources import HT
 from fastboil.declarations.flow import Flow
 from fastboil.declarations.fluid_kinds import FLUID_KINDS
-from fastboil.declarations.limits import own_range
+from fastboil.declarations.limits import fastboil_range
 from fastboil.declarations.method import Accuracy, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -23,7 +23,7 @@ from fastboil.tubes import Duct, Plain, Rectangular
         "Int. J. Heat Mass Transfer 10, 1767"
     ),
     orientations=("horizontal",),
-    valid={"x": own_range(0, 1)},
+    valid={"x": fastboil_range(0, 1)},
     provenance=one_source("It agrees with fluids 1.3 to rounding."),
 )
 def lockhart_martinelli_1949(flow: Flow, sat: Saturation, tube: Duct) -> Value:
@@ -32,7 +32,7 @@ def lockhart_martinelli_1949(flow: Flow, sat: Saturation, tube: Duct) -> Value:
     It keeps the authors' friction factor, 0.046 Re^-0.2, and jumps where a phase passes Re = 2000.
     """
     C = laminar_or_turbulent(flow, sat, tt=20.0, tv=10.0, vt=12.0, vv=5.0)
-    return martinelli_sum(*by_own_factor(flow, sat, tube, lambda Re: 0.046 * Re**0.8), C)
+    return martinelli_sum(*by_smooth_factor(flow, sat, tube, lambda Re: 0.046 * Re**0.8), C)
 
 
 @correlation(

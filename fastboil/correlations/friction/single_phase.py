@@ -9,7 +9,6 @@ from fastboil.correlations.shared.groups import f_petukhov
 from fastboil.correlations.shared.one_phase import (
     RIB_RANGES,
     RIB_REFERENCE,
-    TAKEN_AS_SMOOTH,
     TAPE_REFERENCE,
     TAPE_TURBULENT_RE,
     of_phase,
@@ -21,7 +20,7 @@ from fastboil.declarations.flow import Flow
 from fastboil.declarations.method import confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Corrugated, Microfin, Plain, Tube, TwistedTape
+from fastboil.tubes import Corrugated, Microfin, Tube, TwistedTape
 
 
 def one_phase_gradient(fanning: Value, flow: Flow, sat: Saturation) -> Value:
@@ -31,8 +30,6 @@ def one_phase_gradient(fanning: Value, flow: Flow, sat: Saturation) -> Value:
 @correlation(
     "friction",
     reference="Petukhov (1970), Advances in Heat Transfer 6, 503",
-    tubes=(Plain, *TAKEN_AS_SMOOTH),
-    estimate_on=TAKEN_AS_SMOOTH,
     single_phase=True,
     valid=one_phase_ranges(Re=(3000, 5e6)),
     provenance=confirmed("Wang et al. (2023), Eq. 9, and Gorgy and Eckels (2013), Eq. 19, agree."),

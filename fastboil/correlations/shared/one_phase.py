@@ -10,9 +10,8 @@ from fastboil.declarations.limits import AUTHORS, broken_where
 from fastboil.declarations.method import Range
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import Annulus, Porous, Rectangular, Textured, TwistedTape
+from fastboil.tubes import TwistedTape
 
-TAKEN_AS_SMOOTH = (Textured, Porous, Rectangular, Annulus)  # as a smooth round tube of diameter D
 RIB_REFERENCE = "Ravigururajan and Bergles (1985; 1996, Exp. Thermal Fluid Sci. 13, 55)"
 RIB_RANGES = {
     "rib height / D": Range(
@@ -50,9 +49,9 @@ def one_phase_ranges(
         "x = 0 or x = 1": broken_where(lambda flow, sat: (flow.x > 0) & (flow.x < 1)),
         "Re": Range(*Re, of=lambda flow, sat, tube: reynolds(flow, sat), whose=whose, stands_for=("G",)),
     }
-    return ranges | (
-        {"Pr": Range(*Pr, of=lambda flow, sat, tube: prandtl(flow, sat), whose=whose)} if Pr else {}
-    )
+    if Pr:
+        ranges["Pr"] = Range(*Pr, of=lambda flow, sat, tube: prandtl(flow, sat), whose=whose)
+    return ranges
 
 
 def tape_blockage(tube: TwistedTape) -> tuple[Value, Value]:

@@ -5,7 +5,7 @@ from numpy import exp, log, sqrt, where
 from fastboil.correlations.shared.groups import Re_l, Re_lo, Xtt, g
 from fastboil.correlations.void.slip import AS_IN_FLUIDS, void_homogeneous
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -26,7 +26,7 @@ def _film_tandon(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     "void",
     reference="Tandon, Varma and Gupta (1985), Int. J. Heat Mass Transfer 28, 191",
     tubes=IN_TUBE,
-    valid={"film thickness / radius": own_range(0, 1, of=_film_tandon)},
+    valid={"film thickness / radius": fastboil_range(0, 1, of=_film_tandon)},
     annular=True,
     provenance=one_source(
         "It agrees with fluids 1.3 to 0.1 %. Sources differ on whether its Reynolds number takes all the "
@@ -51,7 +51,7 @@ def _film_harms(flow: Flow, sat: Saturation, tube: Tube) -> Value:
     tubes=IN_TUBE,
     orientations=("horizontal",),
     orientation_assumed=True,
-    valid={"film thickness / radius": own_range(0, 1, of=_film_harms)},
+    valid={"film thickness / radius": fastboil_range(0, 1, of=_film_harms)},
     annular=True,
     provenance=AS_IN_FLUIDS,
 )

@@ -8,7 +8,7 @@ from fastboil.declarations.flow import Flow
 from fastboil.declarations.method import confirmed, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
-from fastboil.tubes import IN_TUBE, Annulus, Rectangular, Tube
+from fastboil.tubes import IN_TUBE, Tube
 
 
 def _with_slip(slip: Value, flow: Flow, sat: Saturation) -> Value:
@@ -34,8 +34,7 @@ def homogeneous(flow: Flow, sat: Saturation, tube: Tube) -> Value:
 @correlation(
     "void",
     reference="Zivi (1964), J. Heat Transfer 86, 247",
-    tubes=(*IN_TUBE, Rectangular, Annulus),
-    estimate_on=(Rectangular, Annulus),
+    tubes=IN_TUBE,
     provenance=confirmed("Thome's Engineering Data Book III has it; it agrees with fluids 1.3 to rounding."),
 )
 def zivi_1964(flow: Flow, sat: Saturation, tube: Tube) -> Value:
@@ -64,8 +63,7 @@ def smith_1969(flow: Flow, sat: Saturation, tube: Tube) -> Value:
 @correlation(
     "void",
     reference="Rouhani and Axelsson (1970), Int. J. Heat Mass Transfer 13, 383",
-    tubes=(*IN_TUBE, Rectangular, Annulus),
-    estimate_on=(Rectangular, Annulus),
+    tubes=IN_TUBE,
     provenance=confirmed(
         "The horizontal form is in Thome's Engineering Data Book III and Purdue's ACMODEL. Both forms "
         "agree with fluids 1.3 (Steiner and Rouhani_1) to 0.01 %."

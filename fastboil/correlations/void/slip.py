@@ -5,7 +5,7 @@ from numpy import expm1, sqrt, where
 from fastboil.correlations.shared.groups import Fr_lo, g, v_homogeneous
 from fastboil.correlations.shared.sources import HT
 from fastboil.declarations.flow import Flow
-from fastboil.declarations.limits import Range, own_range
+from fastboil.declarations.limits import Range, fastboil_range
 from fastboil.declarations.method import Accuracy, correlation, one_source
 from fastboil.engine import Value
 from fastboil.fluids import Saturation
@@ -14,7 +14,9 @@ from fastboil.tubes import IN_TUBE, Tube
 AS_IN_FLUIDS = one_source("It agrees with fluids 1.3 to 0.1 %.")
 # These formulas level off well below 1, so they cannot follow the flow once it turns annular.
 SLUG_FLOW = {
-    "homogeneous void fraction": own_range(0, 0.9, of=lambda flow, sat, tube: void_homogeneous(flow, sat))
+    "homogeneous void fraction": fastboil_range(
+        0, 0.9, of=lambda flow, sat, tube: void_homogeneous(flow, sat)
+    )
 }
 
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from fastboil import tubes
 from fastboil.errors import InputError, warn
-from fastboil.tubes import KINDS, SIZES, Microfin, Plain, Tube, TwistedTape
+from fastboil.tubes import KINDS, SIZES, Plain, Tube
 from fastboil.tubes.base import fold
 
-_KIND_BY_WORD = {fold(name): kind for name, kind in KINDS.items()} | {
-    "smooth": Plain,
-    "microfinned": Microfin,
+_KIND_BY_WORD = {
+    fold(word): kind for name, kind in KINDS.items() for word in (name, *kind.TRAITS.other_names)
 }
-_TELLTALES = {"fin_height": Microfin, "n_fins": Microfin, "apex_angle": Microfin, "twist_ratio": TwistedTape}
+_TELLTALES = {name: kind for kind in KINDS.values() for name in kind.TRAITS.telltale_fields}
 
 TubeChoice = Tube | type[Tube]
 TubeArgument = TubeChoice | str | Mapping[str, TubeChoice | str]
