@@ -25,32 +25,14 @@ from fastboil.evaluation.jumps import find_jumps
 from fastboil.fluids import Fluid, get_fluid
 
 SMALLEST_LISTED = 0.01
-SPANS = {
+_CONDITION_SPANS = {
     "G": (10.0, 3000.0),
     "x": (0.01, 0.99),
     "q": (1e3, 2e5),
     "dT": (0.5, 20.0),
     "length": (0.1, 5.0),
-    "D": (0.5e-3, 30e-3),
-    "fin_height": (0.1e-3, 0.6e-3),
-    "n_fins": (10.0, 100.0),
-    "helix_angle": (2.0, 45.0),
-    "apex_angle": (15.0, 90.0),
-    "area_ratio": (1.2, 2.5),
-    "roughness": (1e-7, 5e-5),
-    "tip_width": (0.01e-3, 0.1e-3),
-    "twist_ratio": (2.0, 15.0),
-    "thickness": (0.1e-3, 1e-3),
-    "pitch": (3e-3, 40e-3),
-    "depth": (0.2e-3, 1.5e-3),
-    "n_starts": (1.0, 5.0),
-    "fin_gap": (0.3e-3, 1.5e-3),
-    "width": (0.3e-3, 10e-3),
-    "height": (0.3e-3, 10e-3),
-    "D_bore": (8e-3, 40e-3),
-    "D_inner": (4e-3, 25e-3),
 }
-"""What is scanned, in SI. A new kind of tube adds its fields here."""
+"""What is scanned, in SI. Each kind of tube has the spans of its fields."""
 
 _REDUCED_PRESSURES = (0.01, 0.8)
 _FLUIDS = ("R134a", "water", "CO2")
@@ -127,7 +109,7 @@ def formulas(method: Method, fluid: Fluid) -> Iterator[ScannedFormula]:
     conditions = {name: symbol(name) for name in ("G", "x", "q", "dT", "length")}
     sat = fluid.at(p_sat=symbol("p_sat"), x=conditions["x"])
     low, high = (share * fluid.p_crit for share in _REDUCED_PRESSURES)
-    spans = SPANS | {"p_sat": (max(low, fluid.p_range[0]), min(high, fluid.p_range[1]))}
+    condition_spans = _CONDITION_SPANS | {"p_sat": (max(low, fluid.p_range[0]), min(high, fluid.p_range[1]))}
     for tube, orientation in product(filter(method.suits, symbolic_tubes(method.tubes)), ORIENTATIONS):
         bound = Bound(method, sat, tube, options=Options(orientation))
         try:
@@ -135,6 +117,7 @@ def formulas(method: Method, fluid: Fluid) -> Iterator[ScannedFormula]:
         except NotApplicable:
             continue
         program = _program(value, any_of(tube.conflicts().values()), list(comparisons))
+        spans = {**condition_spans, **tube.TRAITS.spans}
         yield ScannedFormula(program, comparisons, {name: spans[name] for name in program.names})
 
 
