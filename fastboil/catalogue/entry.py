@@ -7,7 +7,7 @@ from fastboil.declarations.limits import AUTHORS
 from fastboil.declarations.method import Method, Mixture
 from fastboil.evaluation.ranges import limits_of
 from fastboil.flags import Flag
-from fastboil.tubes import IN_TUBE, Bundle
+from fastboil.tubes import IN_TUBE
 from fastboil.units.display import UnitSystem
 from fastboil.wording import LIMIT_NAMES, ROUNDS_TO_ALL, joined, percent
 
@@ -56,7 +56,7 @@ def _tubes(method: Method, estimate_mark: str) -> str:
 
 
 def _basis(method: Method) -> str:
-    if method.tubes == (Bundle,):
+    if all(kind.TRAITS.is_bundle for kind in method.tubes):
         return "outer diameter; G on the narrowest gap"
     return method.basis.description
 

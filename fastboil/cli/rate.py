@@ -77,14 +77,13 @@ def rating_of(spec: "Spec", lazy: bool = True, profiles: bool = False) -> "xr.Da
     from fastboil.jobs.job import read_job
     from fastboil.sweeps.datasets import lazy_dataset
     from fastboil.sweeps.rate import rate, rate_bundle
-    from fastboil.tubes import Bundle
 
     inputs = with_cases(spec, partial(rating_inputs, spec), rating=True)
     inputs.pop("profiles", None)
     fluid, tube = inputs.pop("fluid"), inputs.pop("tube")
     tubes = tube if isinstance(tube, list) else [tube]
     with spec.located():
-        if not (tubes and isinstance(tubes[0], Bundle)):
+        if not (tubes and tubes[0].TRAITS.is_bundle):
             chunks = spec.chunks if lazy else None
             return rate(
                 spec.methods, fluid=fluid, tube=tube, lazy=lazy, profiles=profiles, chunks=chunks, **inputs

@@ -17,7 +17,7 @@ from fastboil.evaluation.inputs import OPTION_NAMES, quantity_of
 from fastboil.fluids import secondary_fluid
 from fastboil.quantities import CONDITIONS, MULTIPLIERS, Quantity
 from fastboil.rating.terms import BUNDLE_INPUTS, INLETS, INPUTS
-from fastboil.tubes import Bundle, Tube
+from fastboil.tubes import Tube
 
 STEPS = 50
 MOST_STEPS = 10_000
@@ -44,7 +44,7 @@ def kind_of(arguments: Mapping[str, object], tube: Tube | None = None) -> JobKin
     """For a function that takes either: an inlet makes the job a rating, and the tube says of what."""
     if all(arguments.get(name) is None for name in INLETS):
         return JobKind.POINT
-    return JobKind.BUNDLE if isinstance(tube, Bundle) else JobKind.TUBE
+    return JobKind.BUNDLE if isinstance(tube, Tube) and tube.TRAITS.is_bundle else JobKind.TUBE
 
 
 NUMBERS: dict[JobKind, dict[str, Quantity]] = {

@@ -17,7 +17,7 @@ from fastboil.evaluation.bound import Bound, Options
 from fastboil.fluids import Fluid, Saturation
 from fastboil.rating.surroundings import KINDS, chosen_kind, wall_resistance
 from fastboil.rating.surroundings.base import AtTheWall, Beyond, Surroundings
-from fastboil.tubes import Annulus, Tube
+from fastboil.tubes import Tube
 
 Checks = dict[MethodLimit, Check]
 
@@ -124,7 +124,7 @@ class Design:
     @property
     def _outward(self) -> float:
         """An annulus is heated by its core, whose wall lies inwards."""
-        return -1.0 if isinstance(self.tube, Annulus) else 1.0
+        return -1.0 if self.tube.TRAITS.is_heated_by_core else 1.0
 
     @property
     def far_diameter(self) -> Value:

@@ -16,7 +16,6 @@ from fastboil.rating.design import Checks, Design
 from fastboil.rating.exchange import LEAST_DIFFERENCE, Drive, solve_h
 from fastboil.rating.refrigerant import TWO_PHASE, VAPOUR, Refrigerant, at_quality
 from fastboil.rating.surroundings.channel import NU_LAMINAR
-from fastboil.tubes import Plain
 
 _LAMINAR, _TURBULENT = 2300.0, 3000.0  # Reynolds numbers; between them, values are interpolated
 _FIRST_FILM = 0.995  # the quality at which a method stands for the condensate under superheated vapour
@@ -178,7 +177,7 @@ def _one_phase(design: Design, zone: str, refrigerant: Refrigerant, drive: Drive
         own = checks_of(design, method, refrigerant, **heat)
         if method.is_built_in:
             own = {limit: check._replace(broken=check.broken & ~is_laminar) for limit, check in own.items()}
-            if not isinstance(design.tube, Plain):
+            if not design.tube.TRAITS.is_plain:
                 own |= estimate(
                     method, "turbulent flow; laminar flow is taken as in a plain tube", is_laminar
                 )

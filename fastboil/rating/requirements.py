@@ -6,7 +6,7 @@ from fastboil.errors import InputError
 from fastboil.rating.needs import require_one
 from fastboil.rating.surroundings import BUNDLE_KINDS, KINDS, chosen_kind
 from fastboil.rating.terms import FLOWS, INLET_PRESSURES, INLETS, OUTLET_PRESSURES
-from fastboil.tubes import Bundle, Duct, Tube
+from fastboil.tubes import Duct, Tube
 from fastboil.wording import joined
 
 
@@ -26,7 +26,7 @@ def require_tube_inputs(
     _require_two_sizes(given, ("x_out", right))
     for tube in tubes:
         if not isinstance(tube, Duct):
-            hint = " Use rate_bundle." if isinstance(tube, Bundle) else ""
+            hint = " Use rate_bundle." if tube.TRAITS.is_bundle else ""
             raise InputError(f"{tube.label} has no flow inside it to march along.{hint}")
     have_walls = [has_wall(tube) for tube in tubes]
     if any(have_walls) and "wall_thickness" in given:

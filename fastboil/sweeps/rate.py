@@ -23,7 +23,6 @@ from fastboil.jobs.axes import listed_tubes
 from fastboil.jobs.job import read_job
 from fastboil.jobs.table import STEPS, JobKind, require_count
 from fastboil.sweeps.rating_dataset import Rating
-from fastboil.tubes import Bundle
 
 _MOST_THREADS = 1024
 
@@ -207,7 +206,7 @@ def rate(
     if chunks is not None and not lazy:
         raise InputError("chunks is for a lazy rating. Add lazy=True.")
     tube, tubes = listed_tubes(tube)
-    if bundles := [each for each in tubes if isinstance(each, Bundle)]:
+    if bundles := [each for each in tubes if each.TRAITS.is_bundle]:
         raise InputError(f"{bundles[0].label} has no flow inside it to march along. Use rate_bundle.")
     settings = {
         "secondary": secondary,
@@ -277,7 +276,7 @@ def rate_bundle(
         The duty, the outlet state, `h_mean`, the shares of the thermal resistances, and `RatingFlag`s.
     """
     tube, tubes = listed_tubes(tube)
-    if others := [each for each in tubes if not isinstance(each, Bundle)]:
+    if others := [each for each in tubes if not each.TRAITS.is_bundle]:
         raise InputError(f"{others[0].label} is not a Bundle. Use rate for flow inside a tube.")
     job = read_job(JobKind.BUNDLE, methods, fluid, tube, {**inputs, "secondary": secondary})
     return Rating(job).computed(bool(profiles), default_threads())

@@ -18,7 +18,7 @@ from fastboil.lab.reduction.instruments import InstrumentAccuracy, parse_accurac
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.surroundings import wall_conductivity
 from fastboil.tabular import read_toml
-from fastboil.tubes import Bundle, Tube
+from fastboil.tubes import Tube
 
 RIG_VERSION = 1
 TUBE_IN_TUBE, SEGMENTED, BUNDLE = "tube-in-tube", "segmented", "bundle"
@@ -180,7 +180,7 @@ def _test_section(top: Section, kind: str) -> Rig:
     tube = top.tube()
     if isinstance(tube, list) or any(np.ndim(value) for value in tube.numbers.values()):
         raise top.error("A rig has one tube, with one value for each of its fields.")
-    if isinstance(tube, Bundle) != (kind == BUNDLE):
+    if tube.TRAITS.is_bundle != (kind == BUNDLE):
         raise top.error('A rig of kind "bundle" needs a tube of kind "Bundle". Other rigs cannot have one.')
     numbers = _dimensions(top) | {"D": float(tube.D)}
     if (tubes_wall := getattr(tube, "wall_thickness", None)) is None:
@@ -197,8 +197,8 @@ def _test_section(top: Section, kind: str) -> Rig:
         top.require("tap_area_ratio")
     elif numbers.get("tap_area_ratio", 1) < 1:
         numbers["contraction_loss"] = 1.0
-    if isinstance(tube, Bundle):
-        numbers["pitch"] = float(tube.pitch)
+    if tube.TRAITS.is_bundle:
+        numbers["pitch"] = float(tube.numbers["pitch"])
     processes = ["evaporating"] if kind == BUNDLE else ["evaporating", "condensing"]
     return Rig(
         kind=kind,
