@@ -86,7 +86,7 @@ def enthalpy_from_readings(rig: Rig, inputs: Values, p_in: np.ndarray) -> tuple[
     }
 
 
-def liquid_enthalpy(fluid: Fluid, T: Any, p: np.ndarray) -> np.ndarray:
+def liquid_enthalpy(fluid: Fluid, T: np.ndarray, p: np.ndarray) -> np.ndarray:
     """Saturated liquid at T, compressed to p: ∂h/∂p = v - T ∂v/∂T."""
     sat = fluid.at(T_sat=T)
     volume = 1 / sat.rho_l

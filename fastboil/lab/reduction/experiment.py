@@ -102,7 +102,7 @@ class Experiment:
         line = ("run", self.readings.table.lines, {"long_name": "line of the readings"})
         return {"run": self.readings.labels, "line": line}
 
-    def attributes(self, result: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    def attributes(self, result: str, options: Mapping[str, object]) -> dict[str, Any]:
         request = recorded({"rig": self.rig.document, "readings": self.readings.table.source, **options})
         attributes = provenance_attributes(request, [self.rig.fluid])
         attributes["property_source"] += f"; {self.rig.secondary.name}: {self.rig.secondary.source}"

@@ -131,7 +131,9 @@ def read_rig(source: "PathLike | Mapping[str, Any]") -> Rig:
         for title, read in (("bundle", _read_bundle), ("profile", _read_profile)):
             if title in _KEYS_OF_KIND[kind]:
                 top.require(title)
-                read(top.section(title), rig)
+                section = top.section(title)
+                assert section is not None
+                read(section, rig)
         if fixed := top.section("fixed", rig.readings):
             rig.fixed = {name: _one(fixed, name, rig.readings[name]) for name in fixed.table}
         if accuracy := top.section("accuracy"):
@@ -245,14 +247,14 @@ def _read_secondary(section: Section, rig: Rig) -> None:
             )
 
 
-def _read_bundle(section: Any, rig: Rig) -> None:
+def _read_bundle(section: Section, rig: Rig) -> None:
     section.allow(["rows", "tubes_per_row", "gaps", "reversed_rows"])
     rig.rows = _count(section, "rows", 1, MOST_ROWS)
     rig.numbers |= {key: float(_count(section, key, 1, _MOST_TUBES)) for key in ("tubes_per_row", "gaps")}
     rig.reversed_rows = _whole_numbers(section, "reversed_rows", [], range(1, rig.rows + 1))
 
 
-def _read_profile(section: Any, rig: Rig) -> None:
+def _read_profile(section: Section, rig: Rig) -> None:
     section.allow(["stations", "powers", "weights"])
     section.require("stations")
     if isinstance(section.table["stations"], list | dict):
