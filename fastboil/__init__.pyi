@@ -37,8 +37,8 @@ from .storage.opening import open_result as open_result
 from .storage.saving import save as save
 from .studies.enhancement import enhancement as enhancement
 from .studies.enhancement import spread as spread
-from .studies.optimisation.findings import OptimumWarning as OptimumWarning
 from .studies.optimisation.optimize import optimize as optimize
+from .studies.optimisation.reporting.findings import OptimumWarning as OptimumWarning
 from .studies.sensitivity.sensitivity import sensitivity as sensitivity
 from .sweeps.rate import rate as rate
 from .sweeps.rate import rate_bundle as rate_bundle

@@ -29,8 +29,8 @@ def run(args: argparse.Namespace) -> int:
     from fastboil.cli.spec import load_spec
     from fastboil.plots import plot
     from fastboil.storage.saving import save
-    from fastboil.studies.optimisation.findings import OptimumWarning
     from fastboil.studies.optimisation.optimize import optimize
+    from fastboil.studies.optimisation.reporting.findings import OptimumWarning
 
     sections = {"vary": None, "cases": None, "tolerances": None, "plot": PLOT_KEYS}
     spec = load_spec(

@@ -10,11 +10,9 @@ from fastboil.analysis.averages import quality_mean
 from fastboil.cli.plot import PLOT_KEYS
 from fastboil.cli.spec import Spec, load_spec
 from fastboil.files import PathLike
-from fastboil.jobs.limits import read_constraints
 from fastboil.jobs.samples import read_cases, sample
 from fastboil.jobs.specs import Section
-from fastboil.quantities import GEOMETRY, QUANTITIES, Quantity
-from fastboil.rating.terms import INPUTS, RESULTS, input_quantity
+from fastboil.quantities import GEOMETRY
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import Tube
 
@@ -100,21 +98,11 @@ def ranking(section: Section) -> dict[str, Any]:
         raise section.error(
             "Give maximize or minimize, not both. For two objectives, use `fastboil optimize`."
         )
-    with section.located():
-        limits = read_constraints(section.table.get("subject_to"), _limited_quantity)
     return {
         "variable": section.text("minimize") or section.text("maximize", "h"),
         "minimize": "minimize" in section,
         "k": section.whole("k", 1),
         "per": section.table.get("per", ()),
-        "subject_to": limits,
+        "subject_to": section.table.get("subject_to"),
         "in_range_only": section.switch("in_range_only", True),
     }
-
-
-def _limited_quantity(name: str) -> Quantity:
-    """The results are not known yet, so a unit on a misspelt name must not be blamed on the unit."""
-    quantity = RESULTS.get(name) or input_quantity(name)
-    if quantity.unit != "1" or name in (*RESULTS, *INPUTS, *QUANTITIES):
-        return quantity
-    return replace(quantity, long_name="no result of this name has a unit")

@@ -51,7 +51,7 @@ class Prepared:
         self._model, self._compiled = model, compiled
         self._fixed = {name: float(fixed[name]) for name in model.program.names if name not in inputs}
         self._dtypes = [model.dtypes[name] for name in outputs]
-        self._whole = [place for place, dtype in enumerate(self._dtypes) if dtype.kind != "f"]
+        self._integer_places = [place for place, dtype in enumerate(self._dtypes) if dtype.kind != "f"]
         self._is_single = len(self.outputs) == 1
         self._bytes_per_point = sum(dtype.itemsize for dtype in self._dtypes)
 
@@ -83,36 +83,43 @@ class Prepared:
 
     def value_and_gradient(self, *values: ArrayLike) -> tuple[Any, Any]:
         """What the call and `gradient` give, for the price of the second."""
-        (numbers, shape), count = self._read(values), len(self.outputs)
+        numbers, shape = self._read(values)
+        count = len(self.outputs)
         if shape:
             _require_room(shape, self._bytes_per_point + count * len(numbers) * np.dtype(float).itemsize)
             found = [np.empty(shape, dtype) for dtype in self._dtypes]
             slopes = np.empty((count * len(numbers), *shape))
             self._values_and_slopes.arrays(numbers, shape, [*found, *slopes])
-            outputs = found[0] if self._is_single else tuple(found)
+            outputs: object = found[0] if self._is_single else tuple(found)
         else:
             floats = self._values_and_slopes.floats(numbers)
             outputs, slopes = self._of_floats(floats[:count]), np.array(floats[count:])
-        return outputs, slopes if self._is_single else tuple(slopes.reshape(count, len(numbers), *shape))
+        if self._is_single:
+            return outputs, slopes
+        return outputs, tuple(slopes.reshape(count, len(numbers), *shape))
 
     @cached_property
     def jit(self) -> Callable[..., Any]:
         """The same function of floats, to be called inside your own `numba.njit` function."""
         return self._values.jit() or self
 
-    def _of_floats(self, floats: tuple[Any, ...]) -> Any:
-        if self._whole:
+    def _of_floats(self, floats: tuple[float, ...]) -> float | tuple[float, ...]:
+        """The outputs at one point, of which flags and flow patterns are integers."""
+        if self._integer_places:
             floats = tuple(
-                int(value) if place in self._whole else value for place, value in enumerate(floats)
+                int(value) if place in self._integer_places else value for place, value in enumerate(floats)
             )
         return floats[0] if self._is_single else floats
 
     def _read(self, values: Sequence[Any]) -> tuple[Sequence[Any], tuple[int, ...]]:
-        """Numbers and arrays, and the shape that they broadcast to."""
+        """Numbers and arrays, and the shape that they broadcast to.
+
+        Plain numbers, and plain arrays of one shape, pass as they are, since a solver calls very often.
+        """
         if len(values) != len(self.inputs):
-            hint = " For a solver's vector v, write f(*v)." * (len(values) == 1)
+            hint = " For a solver's vector v, write f(*v)." if len(values) == 1 else ""
             raise InputError(
-                f"It takes one argument for each of {', '.join(self.inputs)}; got {len(values)}.{hint}"
+                f"This function takes one argument for each of {', '.join(self.inputs)}; got {len(values)}.{hint}"
             )
         shape = ()
         for value in values:
@@ -126,7 +133,7 @@ class Prepared:
                 shape = value.shape
         return values, shape
 
-    def _converted(self, values: Sequence[Any]) -> tuple[list[Any], tuple[int, ...]]:
+    def _converted(self, values: Sequence[object]) -> tuple[list[Any], tuple[int, ...]]:
         named = dict(zip(self.inputs, values, strict=True))
         if any(hasattr(value, "dims") for value in values):
             raise InputError(
@@ -143,7 +150,7 @@ class Prepared:
             raise InputError(f"These shapes do not broadcast: {shapes}.") from None
         return [number if np.ndim(number) else float(number) for number in numbers], shape
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Prepared, (self._model, self._fixed, self.inputs, self.outputs, self._compiled)
 
     def __repr__(self) -> str:

@@ -182,7 +182,7 @@ def test_best_of_a_sample_and_of_a_single_point():
         ({"subject_to": {"dpdz": 5000}}, r"\(low, high\)"),
         ({"subject_to": {"dpdz": (5000, 10)}}, "lower first"),
         ({"subject_to": {"dpdz": (None, "5 kg")}}, "kg"),
-        ({"subject_to": "dpdz < 5"}, "maps names"),
+        ({"subject_to": "dpdz = 5"}, "Cannot read the limit"),
     ],
 )
 def test_bad_rankings_are_refused(arguments, message):

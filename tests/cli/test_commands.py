@@ -172,7 +172,7 @@ def test_a_slip_in_the_plot_table_shows_before_anything_is_written(fastboil, tab
 @pytest.mark.parametrize(
     ("limit", "words"),
     [
-        ("dpdx <= 5 kPa/m", "dpdx (no result of this name has a unit)"),
+        ("dpdx <= 5 kPa/m", "Did you mean 'dpdz'"),
         ("n_fins <= 5 mm", "n_fins (number of fins)"),
     ],
 )

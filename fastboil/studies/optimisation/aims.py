@@ -1,37 +1,33 @@
 """What is optimised and limited: names of results, or the user's own functions of them."""
 
+import math
 import reprlib
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, NoReturn
+from collections.abc import Collection, Mapping
+from typing import NoReturn, TypeAlias
 
 from fastboil.errors import InputError, suggest
-from fastboil.jobs.limits import limited_names, read_constraints
+from fastboil.jobs.limits import Limit, limited_names, limited_quantity, read_limits
 from fastboil.quantities import QUANTITIES, Quantity
-from fastboil.rating.terms import RESULTS, input_quantity
-from fastboil.studies.optimisation.functions import UserFunction
-from fastboil.studies.optimisation.predictor import Predictor
+from fastboil.rating.terms import RESULTS
+from fastboil.studies.optimisation.functions import FunctionOfResults, UserFunction
+from fastboil.studies.optimisation.predictor import Predictor, without_case
 from fastboil.studies.optimisation.problem import Objective
 
 MOST_OBJECTIVES = 4
-Limits = dict[str, tuple[float, float]]
+MOST_LIMITS = 100
+Aim: TypeAlias = str | FunctionOfResults
+Limits = dict[str, Limit]
 
 
 class Aims:
-    """`functions` holds the user's own, each under a name that its results then go by."""
+    """The objectives, and a reader of limits. `functions` holds the user's own, by their results' names."""
 
-    def __init__(self, maximize: Any, minimize: Any) -> None:
+    def __init__(self, maximize: object, minimize: object) -> None:
         self.functions: dict[str, UserFunction] = {}
-        self.objectives: list[Objective] = []
-        for given, wants_more in ((maximize, True), (minimize, False)):
-            listed = [given] if isinstance(given, str) or callable(given) else [] if given is None else given
-            if not isinstance(listed, list | tuple) or not all(
-                isinstance(n, str) or callable(n) for n in listed
-            ):
-                raise InputError(
-                    "An objective is a name, such as 'h', or a function of the results, or a list of them; "
-                    f"got {reprlib.repr(given)}."
-                )
-            self.objectives += [Objective(self._named(each, "objective"), wants_more) for each in listed]
+        self.objectives = [
+            *(Objective(self._name_of(aim, "objective"), maximize=True) for aim in _as_list(maximize)),
+            *(Objective(self._name_of(aim, "objective"), maximize=False) for aim in _as_list(minimize)),
+        ]
         if not 1 <= len(self.objectives) <= MOST_OBJECTIVES:
             raise InputError(
                 f"Give from 1 to {MOST_OBJECTIVES} objectives, as in maximize='h' or minimize='dpdz'."
@@ -39,56 +35,78 @@ class Aims:
         if len({objective.name for objective in self.objectives}) < len(self.objectives):
             raise InputError("An objective is named twice.")
 
-    def _named(self, aim: str | Callable[[Any], Any], kind: str) -> str:
-        if isinstance(aim, str):
-            return aim
-        if known := [name for name, own in self.functions.items() if own.function is aim]:
-            return known[0]
-        name = getattr(aim, "__name__", "")
-        if not name.isidentifier() or name in (*self.functions, *RESULTS, *QUANTITIES):
-            name = kind if kind not in self.functions else f"{kind}_{len(self.functions) + 1}"
-        self.functions[name] = UserFunction(name, aim)
-        return name
-
-    def limited(self, subject_to: Any) -> list[str]:
+    def limited(self, subject_to: object) -> list[str]:
         """What is limited, by name. A limit's unit can be read only once its name is known to be right."""
-        return limited_names(self._by_name(subject_to))
+        if isinstance(subject_to, Mapping | list | tuple) and len(subject_to) > MOST_LIMITS:
+            raise InputError(f"subject_to takes up to {MOST_LIMITS} limits, not {len(subject_to):,}.")
+        return limited_names(self._with_names(subject_to))
 
-    def limits(self, subject_to: Any) -> Limits:
-        return read_constraints(self._by_name(subject_to), self._quantity)
-
-    def _quantity(self, name: str) -> Quantity:
-        name = name.rpartition(".")[2]
-        if name in self.functions:
-            return Quantity(name, "1", "your own function, so write its limit as a bare number")
-        return RESULTS.get(name) or input_quantity(name)
-
-    def _by_name(self, subject_to: Any) -> Any:
-        if not isinstance(subject_to, Mapping):
-            return subject_to
-        return {self._named(key, "limit") if callable(key) else key: ends for key, ends in subject_to.items()}
+    def limits(self, subject_to: object) -> Limits:
+        limits = read_limits(self._with_names(subject_to), self._quantity)
+        for name, limit in limits.items():
+            if limit.low == math.inf or limit.high == -math.inf:
+                raise InputError(f"The limits of {name} allow no finite value. Write None for no limit.")
+        return limits
 
     def read_by(self, names: Collection[str]) -> list[str]:
         """The results behind some objectives and limits, without their cases."""
-        own = (name.rpartition(".")[2] for name in names)
-        return [
-            read
-            for name in own
-            for read in (self.functions[name].reads if name in self.functions else [name])
-        ]
+        results: list[str] = []
+        for name in map(without_case, names):
+            results += self.functions[name].reads if name in self.functions else [name]
+        return results
+
+    def _name_of(self, aim: Aim, role: str) -> str:
+        """A function goes by its own name. If it has none, or that is taken, it is named after its role."""
+        if isinstance(aim, str):
+            return aim
+        for name, known in self.functions.items():
+            if known.function is aim:
+                return name
+        name = getattr(aim, "__name__", "")
+        if not name.isidentifier() or name in (*self.functions, *RESULTS, *QUANTITIES):
+            name = role if role not in self.functions else f"{role}_{len(self.functions) + 1}"
+        self.functions[name] = UserFunction(name, aim)
+        return name
+
+    def _with_names(self, subject_to: object) -> object:
+        """`subject_to`, with each function among its keys replaced by its name."""
+        if not isinstance(subject_to, Mapping):
+            return subject_to
+        return {self._name_of(key, "limit") if callable(key) else key: subject_to[key] for key in subject_to}
+
+    def _quantity(self, name: str) -> Quantity:
+        name = without_case(name)
+        if name in self.functions:
+            return Quantity(name, "1", "your own function, so write its limit as a bare number")
+        return limited_quantity(name)
+
+
+def _as_list(given: object) -> list[Aim]:
+    if given is None:
+        return []
+    aims = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(aim, str) or callable(aim) for aim in aims):
+        raise InputError(
+            "An objective is a name, such as 'h', or a function of the results, or a list of them; "
+            f"got {reprlib.repr(given)}."
+        )
+    return aims
 
 
 def joined_limits(predictor: Predictor, shared: Limits, by_case: Mapping[str, Limits]) -> Limits:
-    """A shared limit holds in every case that has its result."""
-    pairs = [(part, ends) for name, ends in shared.items() for part in predictor.parts(name)]
-    for case, own in by_case.items():
-        pairs += [
-            (f"{case}.{n}" if f"{case}.{n}" in predictor.results else n, ends) for n, ends in own.items()
-        ]
+    """A shared limit holds in every case that has its result. A case's own limits hold as well."""
     limits: Limits = {}
-    for name, (low, high) in pairs:
-        earlier = limits.get(name, (low, high))
-        limits[name] = max(low, earlier[0]), min(high, earlier[1])
+
+    def add(name: str, limit: Limit) -> None:
+        limits[name] = limits.get(name, Limit()) & limit
+
+    for name, limit in shared.items():
+        for part in predictor.parts(name):
+            add(part, limit)
+    for case, case_limits in by_case.items():
+        for name, limit in case_limits.items():
+            qualified = f"{case}.{name}"
+            add(qualified if qualified in predictor.results else name, limit)
     return limits
 
 
@@ -103,13 +121,19 @@ def refuse_function(function: UserFunction, known: Collection[str]) -> NoReturn:
 
 
 def require_known(names: Collection[str], known: Collection[str], fixed: Collection[str]) -> None:
-    for name in (name for name in names if name not in known):
-        if name.rpartition(".")[2] in fixed:
-            raise InputError(f"{name} is given, so it cannot be optimised or limited. Put it in vary.")
+    """Refuse a name that is neither a result nor a varied input. `fixed` names the other inputs."""
+    unknown = [name for name in names if name not in known]
+    if not unknown:
+        return
+    name = unknown[0]
+    if without_case(name) in fixed:
+        raise InputError(f"{name} is given, so it cannot be optimised or limited. Put it in vary.")
+    is_rating = "dp" in known
+    if name == "dpdz" and not is_rating:
+        hint = " Add a friction method."
+    elif name == "tube_mass" and is_rating:
+        hint = " Give the tube a wall_thickness."
+    else:
         hint = suggest(name, known)
-        if name == "dpdz" and "dp" not in known:
-            hint = " Add a friction method."
-        elif name == "tube_mass" and "dp" in known:
-            hint = " Give the tube a wall_thickness."
-        offered = ", ".join(each for each in known if "." not in each)
-        raise InputError(f"There is no result {name!r} to optimise or limit.{hint} There are {offered}.")
+    offered = ", ".join(result for result in known if "." not in result)
+    raise InputError(f"There is no result {name!r} to optimise or limit.{hint} There are {offered}.")

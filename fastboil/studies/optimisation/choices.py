@@ -1,93 +1,108 @@
 """Tubes and fluids chosen from lists: each pair is optimised by itself, and the best is kept."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from fastboil.studies.optimisation.findings import Finding
+from fastboil.studies.optimisation.predictor import without_case
 from fastboil.studies.optimisation.problem import Objective
+from fastboil.studies.optimisation.reporting.result import Optimum
+from fastboil.studies.optimisation.searching.front import unbeaten
 from fastboil.units.display import UnitSystem, display_text
 
-Optimum = tuple[xr.Dataset, list[Finding], list[str]]  # with its findings, and the first lines of its report
+
+class FluidAndTube(NamedTuple):
+    """One choice, by the labels of its fluid and its tube."""
+
+    fluid: str
+    tube: str
 
 
 def best_choice(
-    optima: Mapping[tuple[str, str], Optimum], objectives: list[Objective], units: UnitSystem
+    optima: Mapping[FluidAndTube, Optimum], objectives: Sequence[Objective], units: UnitSystem
 ) -> Optimum:
-    """`optima` are by the labels of the fluid and the tube."""
-    differ = [len({pair[side] for pair in optima}) > 1 for side in (0, 1)]
-    labels = {
-        pair: " in ".join(word for word, own in zip(pair, differ, strict=True) if own) for pair in optima
-    }
     if len(objectives) > 1:
-        return _joint_front(optima, labels, objectives)
-    name, maximize, _ = objectives[0]
-    values = np.array([_of(ds, name).item() for ds, _, _ in optima.values()])
-    order = np.argsort(-values if maximize else values, kind="stable")  # NaN comes last
-    pairs = list(optima)
-    ds, findings, lines = optima[pairs[order[0]]]
-    unit = _of(ds, name).attrs["units"]
-    lines = [f"{lines[0].rstrip(':')}, {labels[pairs[order[0]]]}:", *lines[1:], "The best of each choice:"]
+        return _joint_front(optima, objectives)
+    return _best_of(optima, objectives[0], units)
+
+
+def _labels(choices: Collection[FluidAndTube]) -> dict[FluidAndTube, str]:
+    """Each names only what differs among the choices, as in "R32 in fins" or just "R32"."""
+    differing = [part for part in FluidAndTube._fields if len({getattr(each, part) for each in choices}) > 1]
+    return {choice: " in ".join(getattr(choice, part) for part in differing) for choice in choices}
+
+
+def _variable(ds: xr.Dataset, name: str) -> xr.DataArray:
+    """The variable behind an objective's name, which may be one case's, such as `cooling.duty`."""
+    case, _, result = name.rpartition(".")
+    return ds[f"{result}_by_case"].sel(case=case) if case else ds[name]
+
+
+def _varied_names(datasets: Iterable[xr.Dataset]) -> list[str]:
+    return list(dict.fromkeys(name for ds in datasets for name in ds.attrs["varied"].split()))
+
+
+def _best_of(optima: Mapping[FluidAndTube, Optimum], objective: Objective, units: UnitSystem) -> Optimum:
+    """The winner, with the best design of every choice along the axis `choice`."""
+    name, choices, labels = objective.name, list(optima), list(_labels(optima).values())
+    datasets = [optimum.dataset for optimum in optima.values()]
+    values = np.array([_variable(ds, name).item() for ds in datasets])
+    order = np.argsort(-values if objective.maximize else values, kind="stable")  # NaN comes last
+    winner = optima[choices[order[0]]]
+    attributes = _variable(winner.dataset, name).attrs
+
+    heading, *details = winner.summary
+    summary = [f"{heading.rstrip(':')}, {labels[order[0]]}:", *details, "The best of each choice:"]
     for place in order:
-        shown = (
-            "no feasible design"
-            if np.isnan(values[place])
-            else f"{name} = {display_text(name.rpartition('.')[2], values[place], unit, units, 6)}"
-        )
-        lines.append(f"  {labels[pairs[place]]}: {shown}")
-    added: dict[str, Any] = {f"choice_{name}": ("choice", values, _of(ds, name).attrs)}
-    for varied in dict.fromkeys(n for own, _, _ in optima.values() for n in own.attrs["varied"].split()):
-        own = [each[varied] for each, _, _ in optima.values() if varied in each]
-        column = [each[varied].item() if varied in each else np.nan for each, _, _ in optima.values()]
-        added[f"choice_{varied}"] = ("choice", np.array(column, float), own[0].attrs)
+        if np.isnan(values[place]):
+            summary.append(f"  {labels[place]}: no feasible design")
+        else:
+            amount = display_text(without_case(name), values[place], attributes["units"], units, 6)
+            summary.append(f"  {labels[place]}: {name} = {amount}")
+
+    variables = {f"choice_{name}": xr.Variable("choice", values, attributes)}
+    for varied in _varied_names(datasets):
+        column = np.array([ds[varied].item() if varied in ds else np.nan for ds in datasets], float)
+        first_with_it = next(ds for ds in datasets if varied in ds)
+        variables[f"choice_{varied}"] = xr.Variable("choice", column, first_with_it[varied].attrs)
     coords = {
-        "choice": list(labels.values()),
-        "choice_fluid": ("choice", [pair[0] for pair in pairs]),
-        "choice_tube": ("choice", [pair[1] for pair in pairs]),
+        "choice": labels,
+        "choice_fluid": ("choice", [choice.fluid for choice in choices]),
+        "choice_tube": ("choice", [choice.tube for choice in choices]),
     }
-    return ds.assign(added).assign_coords(coords), findings, lines
+    return Optimum(winner.dataset.assign(variables).assign_coords(coords), winner.findings, summary)
 
 
-def _of(ds: xr.Dataset, name: str) -> xr.DataArray:
-    case, _, own = name.rpartition(".")
-    return ds[f"{own}_by_case"].sel(case=case) if case else ds[name]
-
-
-def _joint_front(
-    optima: Mapping[Any, Optimum], labels: Mapping[Any, str], objectives: list[Objective]
-) -> Optimum:
-    from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
-
-    fronts = {pair: ds for pair, (ds, _, _) in optima.items() if ds.sizes["design"]}
+def _joint_front(optima: Mapping[FluidAndTube, Optimum], objectives: Sequence[Objective]) -> Optimum:
+    """The designs of all the fronts that no other beats, in the order of the first objective."""
+    fronts = [optimum.dataset for optimum in optima.values() if optimum.dataset.sizes["design"]]
     if not fronts:
         return next(iter(optima.values()))
-    shown = [
-        ds.drop_dims([d for d in ds.dims if str(d).endswith("_method")]).reset_coords()
-        for ds in fronts.values()
-    ]
-    whole = xr.concat(shown, "design", data_vars="all", join="outer")
-    whole = whole.set_coords(
-        [name for ds in fronts.values() for name in ds.coords if name in whole.data_vars]
-    )
-    costs = np.column_stack([_of(whole, name) * (-1 if maximize else 1) for name, maximize, _ in objectives])
-    kept = NonDominatedSorting().do(costs, only_non_dominated_front=True)
-    whole = whole.isel(design=kept[np.argsort(costs[kept, 0])]).assign(
-        feasible=next(iter(fronts.values()))["feasible"].variable
-    )
-    whole.attrs["varied"] = " ".join(
-        dict.fromkeys(n for ds in fronts.values() for n in ds.attrs["varied"].split())
-    )
-    counts = {(f, t): int(((whole.fluid == f) & (whole.tube == t)).sum()) for f, t in optima}
-    lines = [
-        f"Pareto front of {kept.size} designs:",
-        *(f"  {labels[p]}: {n} of them" for p, n in counts.items()),
-    ]
-    findings = [
-        finding._replace(text=f"{labels[pair]}: {finding.text}")
-        for pair, (_, own, _) in optima.items()
-        for finding in own
-        if counts[pair] or finding.kind == "infeasible"
-    ]
-    return whole, findings, lines
+    every = _end_to_end(fronts)
+    signs = [-1 if objective.maximize else 1 for objective in objectives]
+    costs = np.column_stack([_variable(every, objective.name) for objective in objectives]) * signs
+    kept = unbeaten(costs)
+    front = every.isel(design=kept[np.argsort(costs[kept, 0])])
+
+    summary, findings = [f"Pareto front of {kept.size} designs:"], []
+    for choice, label in _labels(optima).items():
+        count = int(((front.fluid == choice.fluid) & (front.tube == choice.tube)).sum())
+        summary.append(f"  {label}: {count} of them")
+        for finding in optima[choice].findings:
+            if count or finding.kind == "infeasible":
+                findings.append(finding._replace(text=f"{label}: {finding.text}"))
+    return Optimum(front, findings, summary)
+
+
+def _end_to_end(fronts: Sequence[xr.Dataset]) -> xr.Dataset:
+    """All the designs along one axis. Each tube has its own methods, so their axes are dropped."""
+    parts = []
+    for ds in fronts:
+        method_axes = [dim for dim in ds.dims if str(dim).endswith("_method")]
+        parts.append(ds.drop_dims(method_axes).reset_coords())
+    every = xr.concat(parts, "design", data_vars="all", join="outer")
+    every = every.set_coords([name for ds in fronts for name in ds.coords if name in every.data_vars])
+    every = every.assign(feasible=fronts[0]["feasible"].variable)
+    return every.assign_attrs(varied=" ".join(_varied_names(fronts)))

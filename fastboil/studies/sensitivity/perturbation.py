@@ -13,7 +13,8 @@ from fastboil.engine.sharing.threads import default_threads
 from fastboil.evaluation.jumps import SMALLEST_NEAR_A_DESIGN, find_jumps
 from fastboil.evaluation.model import Model
 from fastboil.flags import Flag
-from fastboil.quantities import WHOLE_NUMBERS, Quantity
+from fastboil.jobs.tolerances import Tolerance
+from fastboil.quantities import Quantity
 
 INDEPENDENT_ROWS = 2
 """The first rows that `sampled` gives are independent samples. The others serve only the Sobol indices."""
@@ -58,9 +59,7 @@ class Factor(NamedTuple):
 
     def at(self, shares: np.ndarray) -> np.ndarray:
         """Values that are evenly likely within the tolerance, for shares from 0 to 1."""
-        if self.name in WHOLE_NUMBERS:
-            return self.value - self.tolerance + np.floor(shares * (2 * self.tolerance + 1))
-        return self.value + self.tolerance * (2 * shares - 1)
+        return Tolerance(self.quantity, self.tolerance).values_at(self.value, shares)
 
 
 def sampled(factors: Sequence[Factor], count: int, seed: int) -> dict[str, np.ndarray]:

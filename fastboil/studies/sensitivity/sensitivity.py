@@ -28,7 +28,7 @@ from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
 from fastboil.jobs.table import WAYS_TO_RUN, JobKind, kind_of, require_count
 from fastboil.jobs.tolerances import read_tolerances
-from fastboil.quantities import MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS, Quantity
+from fastboil.quantities import MULTIPLIERS, QUANTITIES, Quantity
 from fastboil.rating.flags import FAILED
 from fastboil.studies.optimisation.case_models import Case
 from fastboil.studies.optimisation.cases import CaseReader
@@ -174,10 +174,13 @@ def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tole
     known = {name: glossary[name] for name in design}
     widths = {}
     for name, tolerance in ({} if tolerances is None else read_tolerances(tolerances, known)).items():
-        width = tolerance.of(design[name])
-        widths[name] = float(math.floor(width + 1e-9)) if name in WHOLE_NUMBERS else width
+        widths[name] = float(tolerance.half_width(design[name]))
         if not widths[name]:
-            why = "takes whole numbers, so give at least 1" if width else "is 0, so give it with a unit"
+            why = (
+                "takes whole numbers, so give at least 1"
+                if tolerance.is_of_a_count
+                else "is 0, so give it with a unit"
+            )
             raise InputError(f"The tolerance of {name} allows no other value: {name} {why}.")
     return [
         Factor(known[name], value, widths.get(name, math.nan))

@@ -192,7 +192,7 @@ def test_designs_that_break_a_limit_do_not_make_dryout_look_avoidable(limit):
     best = fb.optimize(maximize="duty", vary={"G": (100, 400)}, subject_to=limit, **EVAPORATOR)
     flux = brentq(lambda G: fb.rate(G=G, **EVAPORATOR).superheat.item() - 5, 200, 300, xtol=1e-3)
     assert float(best.G) == pytest.approx(flux, rel=1e-4)
-    assert "No design that meets the limits avoids that" in best.attrs["report"]
+    assert "Every design that meets the limits leaves this range" in best.attrs["report"]
 
 
 def test_dryout_still_bars_designs_where_the_limits_allow_a_wet_outlet():

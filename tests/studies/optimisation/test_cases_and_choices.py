@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import fastboil as fb
+from fastboil.jobs.limits import Limit
 from fastboil.quantities import QUANTITIES
 from fastboil.studies.optimisation.cases import CaseReader
-from fastboil.studies.optimisation.polish import polished
 from fastboil.studies.optimisation.predictor import Predictor
 from fastboil.studies.optimisation.problem import Objective, Problem
+from fastboil.studies.optimisation.searching.polish import polished
 from fastboil.studies.optimisation.space import read_space
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
@@ -134,7 +135,9 @@ def test_exact_slopes_polish_a_rough_optimum():
     ]
     space = read_space({"G": (100, 500), "helix_angle": (5, 30)}, QUANTITIES, [])
     case = readers[0].bound("R134a", {each.name: np.array([each.low, each.high]) for each in space}, ["h"])
-    problem = Problem(space, Predictor([case], TUBE), [Objective("h", True)], {"G": (0, 320)}, False, True)
+    problem = Problem(
+        space, Predictor([case], TUBE), [Objective("h", True)], {"G": Limit(0, 320)}, False, True
+    )
     rough = {"G": np.array([300.0]), "helix_angle": np.array([10.0])}
     problem.measure_limits(problem.evaluate(rough))
     found = polished(problem, space, rough, problem.objectives[0], scale=9e4)

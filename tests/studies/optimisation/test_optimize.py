@@ -210,9 +210,7 @@ def test_a_single_phase_methods_range_binds_only_if_it_is_named():
 def test_a_range_that_every_design_leaves_at_the_end_bars_none_but_one_left_throughout_does():
     job = STATE | {"G": 300, "x_in": 0.7, "superheat": 3, "T_wall": 283, "steps": 6, "tube": TUBE}
     job |= {"minimize": "length", "vary": {"n_fins": (50, 60)}}
-    assert (
-        "No design avoids that, so it did not affect the choice" in fb.optimize(THOME, **job).attrs["report"]
-    )
+    assert "Every design leaves this range somewhere" in fb.optimize(THOME, **job).attrs["report"]
     assert not fb.optimize(THOME, **job | {"G": 700}).feasible
 
 

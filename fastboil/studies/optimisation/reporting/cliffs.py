@@ -1,4 +1,4 @@
-"""An optimum beside a jump in a method, and the best design that survives tolerances on its inputs."""
+"""Findings about an optimum that lies beside a jump in a method, or at a step in the user's function."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -12,14 +12,13 @@ from fastboil.evaluation.jumps import SMALLEST_NEAR_A_DESIGN, does_not_fade, fin
 from fastboil.jobs.tolerances import Tolerance
 from fastboil.quantities import WHOLE_NUMBERS
 from fastboil.studies.optimisation.case_models import Shift
-from fastboil.studies.optimisation.findings import Finding
+from fastboil.studies.optimisation.reporting.findings import Finding
 from fastboil.studies.optimisation.prediction import Prediction
 from fastboil.studies.optimisation.predictor import without_case
 from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
 from fastboil.studies.optimisation.space import Designs, Varied, changed, count_of
 from fastboil.wording import percent
 
-MOST_TOLERANCES = 6
 _NEAR = 0.05  # the share of the span between an input's bounds within which a cliff is sought
 _COUNTS_AHEAD = 4  # over so many counts, a step in a function is told from a slope
 
@@ -39,7 +38,7 @@ def cliffs(problem: Problem, best: Designs) -> Iterator[Finding]:
     for varied, side in itertools.product(problem.space, (-1, 1)):
         name, here = varied.name, float(best[varied.name][0])
         step = abs(float(varied.beside(np.array(here), side)) - here)
-        reach = max(_NEAR * (varied.high - varied.low), step)
+        reach = max(_NEAR * varied.span, step)
         cliff = _worst_cliff(problem, objective, best, name, here + side * reach)
         if cliff is None:
             continue
@@ -128,63 +127,3 @@ def _steps_at_next_count(
     now, at_next, further = problem.evaluate(changed(best, varied.name, counts)).cost(objective)
     with np.errstate(all="ignore"):
         return bool(counts[2] != counts[1] and does_not_fade(at_next - now, further - now))
-
-
-@dataclass
-class Tolerant(Problem):
-    """A design is as good as the worst of its middle and its tolerances' corners. All must be feasible."""
-
-    tolerances: Mapping[str, Tolerance] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if len(self.tolerances) > MOST_TOLERANCES or len(self.objectives) > 1:
-            raise InputError(f"tolerances are for one objective, and for up to {MOST_TOLERANCES} inputs.")
-
-    @property
-    def points_per_design(self) -> int:
-        return super().points_per_design * (2 ** len(self.tolerances) + 1)
-
-    def _evaluate_batch(self, designs: Designs, shift: Shift | None = None) -> Outcome:
-        size = len(self.tolerances)
-        corners = np.array([(0,) * size, *itertools.product((-1, 1), repeat=size)], float)
-        count = count_of(designs)
-        signs = dict(zip(self.tolerances, np.repeat(corners, count, axis=0).T[:, :, None], strict=True))
-
-        def to_corners(inputs: dict[str, Any]) -> dict[str, Any]:
-            moved = (name for name in self.tolerances if name in inputs)
-            return inputs | {n: inputs[n] + signs[n] * self.tolerances[n].of(inputs[n]) for n in moved}
-
-        every = super()._evaluate_batch(
-            {name: np.tile(own, len(corners)) for name, own in designs.items()}, to_corners
-        )
-        costs = every.cost(self.objectives[0]).reshape(-1, count)
-        worst = np.nan_to_num(costs, nan=np.inf).argmax(axis=0) * count + np.arange(count)
-        return Outcome(
-            Prediction({name: rows[:, worst] for name, rows in every.prediction.values.items()}),
-            {name: values[worst] for name, values in every.combined.items()},
-            {cause: holds.reshape(-1, count).max(axis=0) for cause, holds in every.causes.items()},
-            every.violation.reshape(-1, count).mean(axis=0),
-            every.excess.reshape(-1, count).mean(axis=0),
-        )
-
-
-def survivor(tolerant: Tolerant, nominal: Designs, design: Designs, quantities: Mapping[str, Any]) -> Finding:
-    """`design` is the best under the tolerances, and `nominal` the best without."""
-    name = tolerant.objectives[0].name
-    given = ", ".join(own.text(quantities[key], tolerant.units) for key, own in tolerant.tolerances.items())
-    outcome = tolerant.evaluate(design)
-    if not outcome.feasible[0]:
-        return Finding("tolerance", "", f"No design was found that stays feasible with {given}.")
-    where = ", ".join(tolerant.equation(varied.name, design[varied.name][0]) for varied in tolerant.space)
-    before = tolerant.evaluate(nominal)
-    fate = (
-        f"may reach {tolerant.amount(name, before.combined[name][0], 5)}"
-        if before.feasible[0]
-        else "may not stay feasible"
-    )
-    return Finding(
-        "tolerance",
-        "",
-        f"With {given}, the best design is {where}: its {name} is at worst "
-        f"{tolerant.amount(name, outcome.combined[name][0], 5)}. The nominal optimum {fate}.",
-    )

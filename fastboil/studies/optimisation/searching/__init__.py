@@ -1,0 +1,1 @@
+"""The searches for the best design and for a Pareto front."""
