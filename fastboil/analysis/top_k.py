@@ -156,7 +156,7 @@ class TopK:
         places = np.zeros((ranking_count, self.k), np.int64)
         counts = np.zeros(ranking_count, np.int64)
 
-        # The loop sees the chunk as a table, in which a point's ranking is its row's number plus its column's.
+        # The loop sees the chunk as a table. A point's ranking is its row's number plus its column's.
         split = _first_axis_of_a_row(shape, [dim in self.kept for dim in self.sizes])
         rankings = np.arange(ranking_count).reshape(math.prod(rankings_shape[:split]), -1)
         of_rows = np.broadcast_to(rankings[:, 0].reshape(rankings_shape[:split]), shape[:split]).flatten()

@@ -10,13 +10,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fastboil.errors import InputError, InputWarning, warn
-from fastboil.evaluation.arguments import Number
 from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.terms import RESULTS, input_quantity
 from fastboil.units.conversion import to_si
 from fastboil.units.display import display_unit
 
-LimitsLike: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[Number | None]]
+LimitsLike: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float | str | None]]
 
 _FORMS = "{'dpdz': (None, 5000)} or 'dpdz <= 5 kPa/m'"
 _NAME = re.compile(r"[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)?")
@@ -142,10 +141,9 @@ def _read_end(given: object, quantity: Quantity) -> float:
 def _read_kelvin_of_unknown_kind(given: object, quantity: Quantity) -> float:
     """A user's own variable in kelvin may be a temperature or a difference, and in °C or °F that matters."""
     difference = _one_number(given, replace(quantity, is_difference=True))
-    try:
-        temperature = _one_number(given, quantity)
-    except InputError:  # only a difference has such a unit
+    if "delta_" in str(given):  # the unit itself says so, as in delta_degF
         return difference
+    temperature = _one_number(given, quantity)
     if temperature != difference:
         warn(
             f"The limit {given!r} on {quantity.name} was read as a temperature, {temperature:g} K. If "

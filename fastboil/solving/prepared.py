@@ -118,9 +118,8 @@ class Prepared:
         """
         if len(values) != len(self.inputs):
             hint = " For a solver's vector v, write f(*v)." if len(values) == 1 else ""
-            raise InputError(
-                f"This function takes one argument for each of {', '.join(self.inputs)}; got {len(values)}.{hint}"
-            )
+            names = ", ".join(self.inputs)
+            raise InputError(f"The function takes one argument for each of {names}; got {len(values)}.{hint}")
         shape = ()
         for value in values:
             if type(value) in _FLOATS:

@@ -122,10 +122,9 @@ def _read_varied(quantity: Quantity, given: object) -> Varied:
     if are_bounds and not is_count:
         return Varied(quantity, float(values[0]), float(values[1]))
 
+    levels = np.unique(values)
     if are_bounds:  # what is possible for a count is never too many to list
-        levels = np.arange(math.ceil(values[0]), math.floor(values[1]) + 1.0)
-    else:
-        levels = np.unique(values)
+        levels = np.arange(math.ceil(levels[0]), math.floor(levels[1]) + 1.0)
     if is_count and (levels.size < 2 or (levels % 1).any()):
         raise InputError(f"{name} takes whole numbers, and needs two or more; got {reprlib.repr(given)}.")
     return Varied(quantity, float(levels[0]), float(levels[-1]), levels)

@@ -79,7 +79,8 @@ def _methods_that_count(problem: Problem) -> list[Method]:
 def _no_effect(problem: Problem, name: str, ignoring: Sequence[str]) -> Finding:
     objectives = [objective.name for objective in problem.objectives]
     by_whom = f" by {joined(ignoring)}" if ignoring else ""
-    text = f"{name} has no effect on {joined(objectives, 'or')}{by_whom}, so its value says nothing about a real tube."
+    aims = joined(objectives, "or")
+    text = f"{name} has no effect on {aims}{by_whom}, so its value says nothing about a real tube."
     functions = {function for case in problem.predictor.cases for function in case.functions}
     if functions.intersection(objectives) and not ignoring:
         text += " If every design got a penalty, give that condition as a limit in subject_to."
