@@ -175,7 +175,8 @@ def _at_winners(ds: xr.Dataset, top: TopK, winners: Winners) -> dict[Hashable, x
     """What the search read is taken from it. Anything else is computed, at the winning points alone."""
     dims, shape = (*top.kept, "rank"), winners.exists.shape
     indexers = {dim: xr.Variable(dims, positions) for dim, positions in winners.positions.items()}
-    for dim, positions in zip(top.kept, np.indices(shape, sparse=True), strict=False):
+    for axis, dim in enumerate(top.kept):
+        positions = np.indices(shape, sparse=True)[axis]
         indexers[dim] = xr.Variable(dims, np.broadcast_to(positions, shape))
 
     picked: dict[Hashable, xr.Variable] = {}

@@ -84,12 +84,14 @@ class Aims:
 def _as_list(given: object) -> list[Aim]:
     if given is None:
         return []
-    aims = list(given) if isinstance(given, list | tuple) else [given]
-    if not all(isinstance(aim, str) or callable(aim) for aim in aims):
-        raise InputError(
-            "An objective is a name, such as 'h', or a function of the results, or a list of them; "
-            f"got {reprlib.repr(given)}."
-        )
+    aims: list[Aim] = []
+    for aim in given if isinstance(given, list | tuple) else [given]:
+        if not isinstance(aim, str) and not callable(aim):
+            raise InputError(
+                "An objective is a name, such as 'h', or a function of the results, or a list of them; "
+                f"got {reprlib.repr(given)}."
+            )
+        aims.append(aim)
     return aims
 
 

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntFlag
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Case:
     Attributes
     ----------
     fixed
-        The inputs that do not vary, in SI.
+        The inputs that do not vary, in SI. Each is a float, except that x may be an array.
     left_out
         For each method that is not used, the reason.
     advisory
@@ -75,7 +75,7 @@ class Case:
     name: str
     weight: float
     groups: list[ModelGroup]
-    fixed: Inputs
+    fixed: Mapping[str, Any]
     left_out: list[str]
     advisory: set[str] = field(default_factory=set)
     functions: dict[str, UserFunction] = field(default_factory=dict)

@@ -189,6 +189,4 @@ def _optimise_each_choice(
 
 def _labelled(ds: xr.Dataset, choice: FluidAndTube) -> xr.Dataset:
     """With the labels that the fluid and the tube have in the user's lists."""
-    return ds.assign_coords(
-        fluid=ds["fluid"].variable.copy(data=choice.fluid), tube=ds["tube"].variable.copy(data=choice.tube)
-    )
+    return ds.assign_coords({name: ((), label, ds[name].attrs) for name, label in choice._asdict().items()})

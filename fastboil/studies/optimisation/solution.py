@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fastboil.studies.optimisation.reporting.cliffs import cliffs
 from fastboil.studies.optimisation.problem import Objective, Problem
 from fastboil.studies.optimisation.reporting import of_search, result
+from fastboil.studies.optimisation.reporting.cliffs import cliffs
 from fastboil.studies.optimisation.reporting.findings import Finding
 from fastboil.studies.optimisation.reporting.of_inputs import of_inputs
 from fastboil.studies.optimisation.reporting.of_results import disagreement, of_results
@@ -18,7 +18,7 @@ from fastboil.studies.optimisation.tolerant import TolerantProblem
 
 
 @dataclass
-class Solution:
+class Answer:
     """`designs` is the best design or the front, and None if nothing is feasible."""
 
     designs: Designs | None
@@ -29,7 +29,7 @@ class Solution:
 
 def solve(
     problem: Problem, tolerant: TolerantProblem | None, seed: int, preferred: Mapping[str, float]
-) -> Solution:
+) -> Answer:
     """`preferred` holds the values to keep for inputs that turn out to make no difference."""
     solution = _solve_nominal(Survey(problem, seed), preferred)
     if tolerant is not None and solution.designs is not None:
@@ -40,13 +40,13 @@ def solve(
     return solution
 
 
-def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> Solution:
+def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> Answer:
     problem = survey.problem
     ends = [best_design(survey, objective, preferred) for objective in problem.objectives]
     if not problem.evaluate(joined(ends)).feasible.any():
         nearest = ends[0]
         variables = result.design_variables(problem, nearest, problem.evaluate(nearest))
-        return Solution(
+        return Answer(
             None, variables, [of_search.infeasible(problem, nearest, survey.sampled)], ["No design:"]
         )
 
@@ -70,7 +70,7 @@ def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> Solution:
     if not problem.is_front:
         variables |= result.map_variables(problem, designs, findings)
     lines = summary(problem, designs, outcome) + strictest_range(problem, survey.sampled)
-    return Solution(designs, variables, list(dict.fromkeys(findings)), lines)
+    return Answer(designs, variables, list(dict.fromkeys(findings)), lines)
 
 
 def _favourites(

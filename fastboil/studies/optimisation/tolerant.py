@@ -62,7 +62,7 @@ class TolerantProblem(Problem):
         return Outcome(
             Prediction({name: rows[:, worst] for name, rows in every.prediction.values.items()}),
             {name: values[worst] for name, values in every.combined.items()},
-            {cause: by_corner(holds).any(axis=0) for cause, holds in every.causes.items()},
+            {cause: by_corner(holds).max(axis=0) for cause, holds in every.causes.items()},
             by_corner(every.violation).mean(axis=0),
             by_corner(every.excess).mean(axis=0),
         )

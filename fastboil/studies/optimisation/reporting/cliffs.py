@@ -1,22 +1,17 @@
 """Findings about an optimum that lies beside a jump in a method, or at a step in the user's function."""
 
 import itertools
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.errors import InputError
 from fastboil.evaluation.jumps import SMALLEST_NEAR_A_DESIGN, does_not_fade, find_jumps
-from fastboil.jobs.tolerances import Tolerance
 from fastboil.quantities import WHOLE_NUMBERS
-from fastboil.studies.optimisation.case_models import Shift
-from fastboil.studies.optimisation.reporting.findings import Finding
-from fastboil.studies.optimisation.prediction import Prediction
 from fastboil.studies.optimisation.predictor import without_case
-from fastboil.studies.optimisation.problem import Objective, Outcome, Problem
-from fastboil.studies.optimisation.space import Designs, Varied, changed, count_of
+from fastboil.studies.optimisation.problem import Objective, Problem
+from fastboil.studies.optimisation.reporting.findings import Finding
+from fastboil.studies.optimisation.space import Designs, Varied, changed
 from fastboil.wording import percent
 
 _NEAR = 0.05  # the share of the span between an input's bounds within which a cliff is sought
