@@ -2,6 +2,7 @@ from .advice.explain import explain as explain
 from .advice.recommend import recommend as recommend
 from .analysis.averages import quality_mean as quality_mean
 from .analysis.ranking import best as best
+from .analysis.spread import spread as spread
 from .correlations.regime import Regime as Regime
 from .declarations.method import Method as Method
 from .declarations.method import correlation as correlation
@@ -36,7 +37,6 @@ from .solving.prepared import Prepared as Prepared
 from .storage.opening import open_result as open_result
 from .storage.saving import save as save
 from .studies.enhancement import enhancement as enhancement
-from .studies.enhancement import spread as spread
 from .studies.optimisation.optimize import optimize as optimize
 from .studies.optimisation.reporting.findings import OptimumWarning as OptimumWarning
 from .studies.sensitivity.sensitivity import sensitivity as sensitivity

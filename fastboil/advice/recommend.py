@@ -1,25 +1,27 @@
 """`recommend`: the methods for one fluid, tube and set of conditions, the best supported first."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import NamedTuple, Unpack, cast
 
 import numpy as np
 import pandas as pd
 
+from fastboil.advice.accuracy import error_in_words
 from fastboil.advice.explain import without_warnings_of_flags
-from fastboil.advice.reasons import Trial, is_sampled, reasons_of, trials_in
+from fastboil.advice.reasons import ModelRun, is_sampled, reasons_of, model_runs_in
 from fastboil.advice.sentences import Reason, causes_in_words, sentence_of
-from fastboil.advice.support import support_for
+from fastboil.advice.support import Support, SupportOrder, support_for
 from fastboil.errors import InputError, RangeWarning, suggests_keywords, warn
 from fastboil.evaluation.arguments import MethodsLike, PointInputs
 from fastboil.evaluation.inputs import require_tube
+from fastboil.evaluation.point_model import PointModel
 from fastboil.flags import Flag
 from fastboil.fluids import FluidLike
 from fastboil.quantities import QUANTITIES
 from fastboil.sweeps.sweep import sweep
 from fastboil.tubes import Tube
 from fastboil.units.display import UnitSystem, display_text, unit_system
-from fastboil.wording import percent, percent_of_whole
+from fastboil.wording import counted_among, percent, percent_of_whole
 
 
 @suggests_keywords
@@ -78,84 +80,116 @@ def recommend(
     with without_warnings_of_flags():
         result = sweep(methods, fluid=fluid, tube=require_tube(tube), **inputs)
     variables = [str(name) for name in result.data_vars if name in QUANTITIES]
-    by_method: dict[str, list[Trial]] = {}
-    for trial in trials_in(result):
-        by_method.setdefault(trial.method, []).append(trial)
+    by_method: dict[str, list[ModelRun]] = {}
+    for run in model_runs_in(result):
+        by_method.setdefault(run.method, []).append(run)
     if len({name.partition(".")[0] for name in by_method}) > 1:
         raise InputError("recommend ranks the methods of one family. Ask for each family in turn.")
-    reasons = {name: reasons_of(trials, is_sampled(result)) for name, trials in by_method.items()}
-    rows = {name: _row(trials, reasons[name], variables[0], units) for name, trials in by_method.items()}
-    ranked = dict(sorted(rows.items(), key=lambda item: item[1].pop("order")))
-    table = pd.DataFrame.from_dict(ranked, orient="index").rename_axis("method")
-    fit = table["value"][table["fit"]]
-    has_spread = len(fit) > 1 and variables[0] != "regime" and fit.mean() > 0
-    spread = float((fit.max() - fit.min()) / fit.mean()) if has_spread else np.nan
-    table.insert(3, "spread", spread)
-    table.attrs = {"variable": variables[0], "unit": QUANTITIES[variables[0]].unit, "spread": spread}
-    table.attrs["summary"] = _summary(table, reasons[table.index[0]], units)
-    if fit.empty:
+    variable, sampled = variables[0], is_sampled(result)
+    candidates = [_assessed(name, runs, variable, sampled) for name, runs in by_method.items()]
+    candidates.sort(key=_best_first)
+
+    rows = {candidate.name: _row(candidate, units) for candidate in candidates}
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+    in_range = table["value"][table["fit"]]
+    spread = np.nan
+    if len(in_range) > 1 and variable != "regime" and in_range.mean() > 0:
+        spread = float((in_range.max() - in_range.min()) / in_range.mean())
+    table.insert(list(table.columns).index("in_range") + 1, "spread", spread)
+    table.attrs = {"variable": variable, "unit": QUANTITIES[variable].unit, "spread": spread}
+    table.attrs["summary"] = _summary(table, candidates[0], units)
+    if in_range.empty:
         warn(table.attrs["summary"], RangeWarning)
     return table
 
 
-def _row(
-    trials: Sequence[Trial], reasons: Sequence[Reason], variable: str, units: UnitSystem
-) -> dict[str, Any]:
-    results = [trial.model.run(trial.inputs, compiled=False) for trial in trials]
-    values, flags = (
-        np.concatenate([np.ravel(each[name]) for each in results]) for name in (variable, "flags")
+class _Candidate(NamedTuple):
+    """How one method does at the points in question."""
+
+    name: str
+    value: float  # the mean over the points
+    has_values: bool
+    in_range: float  # the share of the points with flag 0
+    estimated: float  # the share of the points that are in range but only estimates
+    reasons: Sequence[Reason]
+    support: Support
+
+
+def _assessed(name: str, runs: Sequence[ModelRun], variable: str, sampled: bool) -> _Candidate:
+    results = [run.model.run(run.inputs, compiled=False) for run in runs]
+    values = np.concatenate([np.ravel(result[variable]) for result in results])
+    flags = np.concatenate([np.ravel(result["flags"]) for result in results])
+    known = values[~np.isnan(values)]
+    # Flow patterns have a mean only if they are all the same.
+    has_mean = known.size > 0 and (variable != "regime" or np.ptp(known) == 0)
+    model = cast(PointModel, runs[0].model)
+    return _Candidate(
+        name=name,
+        value=float(known.mean()) if has_mean else np.nan,
+        has_values=known.size > 0,
+        in_range=float(np.mean(flags == 0)),
+        estimated=float(np.mean(flags == Flag.ESTIMATE)),
+        reasons=reasons_of(runs, sampled),
+        support=support_for(model.method, model.fluid, type(model.tube).__name__),
     )
-    model: Any = trials[0].model
-    support = support_for(model.method, model.fluid, type(model.tube).__name__)
-    share, known = float(np.mean(flags == 0)), values[~np.isnan(values)]
-    has_mean = known.size and (variable != "regime" or np.ptp(known) == 0)
-    limits = causes_in_words(reasons, units)
-    in_range = "In range" if share == 1 else f"In range at {percent_of_whole(share)} of the points"
-    words = [
-        (in_range if share else "Not in range") + f": {limits}" * bool(limits),
-        f"In the authors' data: {support.authors_data}",
-        f"Confirmation: {model.method.provenance.level}",
-        f"Known error: {support.evidence}",
+
+
+def _best_first(candidate: _Candidate) -> tuple[float, bool, float, bool, int, SupportOrder]:
+    """The rule that `recommend` states."""
+    return (
+        -candidate.in_range,
+        candidate.support.method.is_unconfirmed,
+        -candidate.estimated,
+        not candidate.has_values,
+        len(candidate.reasons),
+        candidate.support.order,
+    )
+
+
+def _row(candidate: _Candidate, units: UnitSystem) -> dict[str, object]:
+    support, confirmation = candidate.support, candidate.support.method.provenance.level
+    limits = causes_in_words(candidate.reasons, units)
+    if candidate.in_range == 1:
+        in_range = "In range"
+    elif candidate.in_range == 0:
+        in_range = "Not in range"
+    else:
+        in_range = f"In range at {percent_of_whole(candidate.in_range)} of the points"
+    sentences = [
+        f"{in_range}: {limits}." if limits else f"{in_range}.",
+        f"In the authors' data: {support.authors_data}.",
+        f"Confirmation: {confirmation}.",
+        f"Known error: {support.known_error}.",
     ]
-    estimated = float(np.mean(flags == Flag.ESTIMATE))
     return {
-        "value": float(known.mean()) if has_mean else np.nan,
-        "fit": share == 1,
-        "in_range": share,
+        "value": candidate.value,
+        "fit": candidate.in_range == 1,
+        "in_range": candidate.in_range,
         "authors_data": support.authors_data,
-        "confirmation": model.method.provenance.level,
+        "confirmation": confirmation,
         "measured_error": support.error,
         "measured_on": support.measured_on,
         "stated_error": support.stated_error,
         "limits": limits,
-        "reasons": ". ".join(words) + ".",
-        "order": (
-            -share,
-            model.method.is_unconfirmed,
-            -estimated,
-            not known.size,
-            len(reasons),
-            support.order,
-        ),
+        "reasons": " ".join(sentences),
     }
 
 
-def _summary(table: pd.DataFrame, reasons: Sequence[Reason], units: UnitSystem) -> str:
-    best, values = table.index[0], table["value"][table["fit"]]
+def _summary(table: pd.DataFrame, best: _Candidate, units: UnitSystem) -> str:
+    values = table["value"][table["fit"]]
     if values.empty:
-        why = sentence_of(reasons, "point", units)
-        return f"No method is fit for these conditions. The nearest is {best}. {why}"
-    measured = table["measured_error"].iloc[0]
-    error = (
-        "fastboil has not measured its error."
-        if np.isnan(measured)
-        else f"Its measured error is {measured:.0f} %, on {table['measured_on'].iloc[0]}."
-    )
+        why = sentence_of(best.reasons, "point", units)
+        return f"No method is fit for these conditions. The nearest is {best.name}. {why}"
+    if best.support.measured_on:
+        error = f"Its measured error is {error_in_words(best.support.error)}, on {best.support.measured_on}."
+    else:
+        error = "fastboil has not measured its error."
     if len(values) == 1:
-        return f"Only {best} is in range, so no second method checks it. {error}"
-    text = f"{len(values)} of {len(table)} methods are in range, and {best} is the best supported. {error}"
-    if np.isnan(table.attrs["spread"]):
+        return f"Only {best.name} is in range, so no second method checks it. {error}"
+    in_range = counted_among(len(values), len(table), "method")
+    text = f"{in_range} are in range, and {best.name} is the best supported. {error}"
+    variable, unit, spread = (table.attrs[name] for name in ("variable", "unit", "spread"))
+    if np.isnan(spread):
         return text
-    variable, unit = table.attrs["variable"], table.attrs["unit"]
-    low, high = (display_text(variable, value, unit, units, 3) for value in (values.min(), values.max()))
-    return f"{text} Those in range give from {low} to {high}, a spread of {percent(table.attrs['spread'])}."
+    low, high = (display_text(variable, end, unit, units, digits=3) for end in (values.min(), values.max()))
+    return f"{text} Those in range give from {low} to {high}, a spread of {percent(spread)}."

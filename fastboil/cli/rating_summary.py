@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fastboil.advice.support import evenly_thinned
+from fastboil.analysis.spread import spread
+from fastboil.analysis.thinning import evenly_thinned
 from fastboil.cli import printable
 from fastboil.cli.grid_job import grid_points
 from fastboil.cli.printing import figure, print_table
 from fastboil.cli.side_by_side import averages
 from fastboil.rating.flags import FAILED, RatingFlag
-from fastboil.studies.enhancement import spread
 from fastboil.units.display import DisplayUnit, UnitSystem, display_unit
 from fastboil.wording import flag_names, percent, rows_left_out
 

@@ -40,7 +40,7 @@ def print_side_by_side(ds: "xr.Dataset", name: str, units: UnitSystem, ascending
 
 def averages(ds: "xr.Dataset", name: str) -> "pd.DataFrame":
     """By fluid and tube, over the points at which all have a value, so that the comparison is fair."""
-    from fastboil.studies.enhancement import spread
+    from fastboil.analysis.spread import spread
 
     with_flags = ds[[name, f"{name}_flags"]]
     inside, every = spread(with_flags), spread(with_flags, in_range_only=False)

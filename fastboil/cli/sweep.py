@@ -68,7 +68,7 @@ def _shares(ds: "xr.Dataset", summary: "Summary") -> str:
 
 def _compare(swept: "xr.Dataset", units: UnitSystem) -> None:
     """Fluids and tubes side by side, if there are several."""
-    from fastboil.advice.support import evenly_thinned
+    from fastboil.analysis.thinning import evenly_thinned
 
     names = [str(name) for name in swept.data_vars if f"{name}_flags" in swept and name != "regime"]
     if not names or swept["fluid"].size == swept["tube"].size == 1:

@@ -1,4 +1,4 @@
-"""Comparing tubes: ratios to a plain tube, and how far the methods disagree."""
+"""`enhancement`: tubes against a plain tube, as ratios."""
 
 import json
 import warnings
@@ -38,7 +38,6 @@ RATIOS = {
     "duty_ratio": "duty over the plain tube's",
     "length_ratio": "length over the plain tube's",
 }
-_OF_FRICTION = ("dpdz", "dp", "pressure_drop_ratio")
 
 
 class EnhancementInputs(JobInputs, total=False):
@@ -192,64 +191,3 @@ def _of_ratings(ds: xr.Dataset, base: xr.Dataset) -> dict[str, xr.DataArray]:
         "length_ratio": ("length", "length_flags"),
     }
     return _factors(ds, base, names)
-
-
-def method_axes(ds: xr.Dataset, name: str) -> list[str]:
-    """The method axes over which a variable's spread is taken: those of the methods that predict it."""
-    axes = [str(dim) for dim in ds[name].dims if str(dim).endswith("_method")]
-    own = "dpdz_method" if name in _OF_FRICTION else "h_method"
-    return [own] if own in axes and name != "performance_factor" else axes
-
-
-@suggests_keywords
-def spread(ds: xr.Dataset, *, in_range_only: bool = True) -> xr.Dataset:
-    """How far the methods disagree at each point of a sweep, a rating or a comparison. Lazy input stays lazy.
-
-    Parameters
-    ----------
-    ds : xarray.Dataset
-        A result that still has its flags and its method axes.
-    in_range_only : bool
-        Count only the methods whose flags are zero. With False, count every method that has a value.
-
-    Returns
-    -------
-    xarray.Dataset
-        For each flagged result, such as `h` or `duty`: `h_count`, the number of methods counted; their
-        `h_min`, `h_mean` and `h_max`; and `h_spread`, (max - min) / mean, which is NaN for fewer than two.
-    """
-    if not isinstance(ds, xr.Dataset):
-        raise InputError(f"spread takes a whole result with its flags, not a {type(ds).__name__}.")
-    names = [str(n) for n in ds.data_vars if f"{n}_flags" in ds and n != "regime" and method_axes(ds, str(n))]
-    if not names:
-        raise InputError(
-            "spread needs a result that still has its flags and a method axis, such as h_method."
-        )
-    found = {}
-    for name in names:
-        values, axes = ds[name].drop_attrs(deep=False), method_axes(ds, name)
-        counted = values.notnull() & (ds[f"{name}_flags"] == 0 if in_range_only else True)
-        count = counted.sum(axes, dtype=np.int16)
-        # Infinities stand in for what is left out, since NumPy warns of reducing nothing but NaN.
-        low = values.where(counted, np.inf).min(axes, skipna=False).where(count > 0)
-        high = values.where(counted, -np.inf).max(axes, skipna=False).where(count > 0)
-        mean = values.where(counted, 0).sum(axes, skipna=False) / count.where(count > 0)
-        unit, what = ds[name].attrs.get("units", "1"), ds[name].attrs.get("long_name", name)
-        for end, value, units, long_name in (
-            ("count", count, "1", f"number of methods counted for the {what}"),
-            ("min", low, unit, f"lowest {what} among the methods"),
-            ("mean", mean, unit, f"average {what} of the methods"),
-            ("max", high, unit, f"highest {what} among the methods"),
-            (
-                "spread",
-                ((high - low) / abs(mean).where(mean != 0)).where(count > 1),
-                "1",
-                f"relative spread of the {what}",
-            ),
-        ):
-            found[f"{name}_{end}"] = value.drop_attrs(deep=False).assign_attrs(
-                units=units, long_name=long_name
-            )
-    return xr.Dataset(
-        found, attrs=ds.attrs | {"fastboil_result": "spread", "in_range_only": int(in_range_only)}
-    )

@@ -225,17 +225,17 @@ def _predictions(
 
 
 def _commonest_reason(points: Measurements, method: Method, constants: Constants) -> str:
-    from fastboil.advice.reasons import Trial, commonest_reason
+    from fastboil.advice.reasons import ModelRun, commonest_reason
 
-    trials = []
+    runs = []
     for group in points.row_groups:
         counted = points.causes[group.rows] == ""
         with suppress(NotApplicable):
             model, numbers = group.model(method, constants)
             inputs = {name: np.broadcast_to(value, counted.shape)[counted] for name, value in numbers.items()}
             if counted.any():
-                trials.append(Trial(method.name, model, inputs))
-    return commonest_reason(trials)
+                runs.append(ModelRun(method.name, model, inputs))
+    return commonest_reason(runs)
 
 
 def _statistics(

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import xarray as xr
 
-from fastboil.advice.reasons import Trial, reasons_of
+from fastboil.advice.reasons import ModelRun, reasons_of
 from fastboil.advice.sentences import causes_in_words, sentence_of
 from fastboil.errors import (
     InputError,
@@ -191,13 +191,13 @@ def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tole
 
 def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarray], thing: str) -> None:
     """Warn of why the design is flagged, and of the further limits that its tolerances cross."""
-    trials = [
-        Trial(member[0].name, model, case.fixed)
+    runs = [
+        ModelRun(member[0].name, model, case.fixed)
         for group in groups_giving(case, results)
         for member, model in group.models.items()
     ]
-    reasons = reasons_of(trials)
-    if not any(map(_has_value, trials)):
+    reasons = reasons_of(runs)
+    if not any(map(_has_value, runs)):
         causes = {reason.limit.text: reason for reason in reasons}
         raise InputError(f"No method gives a value for this {thing}: {causes_in_words([*causes.values()])}.")
 
@@ -208,15 +208,15 @@ def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarr
     if designs:
         samples = {name: rows[:INDEPENDENT_ROWS, :_MOST_SAMPLES_EXPLAINED] for name, rows in designs.items()}
         size = next(iter(samples.values())).size
-        of_samples = [trial._replace(inputs={**case.fixed, **samples}, size=size) for trial in trials]
+        of_samples = [run._replace(inputs={**case.fixed, **samples}, size=size) for run in runs]
         for reason in reasons_of(of_samples, sampled=True):
             sentences.setdefault(reason.limit, sentence_of([reason], "sample"))
     _warn_of_first([text for limit, text in sentences.items() if limit.flag & FAILED], InputWarning)
     _warn_of_first([text for limit, text in sentences.items() if not limit.flag & FAILED], RangeWarning)
 
 
-def _has_value(trial: Trial) -> bool:
-    flags = trial.model.run(trial.inputs, ["flags"], compiled=False)["flags"]
+def _has_value(run: ModelRun) -> bool:
+    flags = run.model.run(run.inputs, ["flags"], compiled=False)["flags"]
     return not int(flags) & FAILED
 
 
