@@ -8,7 +8,7 @@ import pandas as pd
 
 from fastboil.advice.accuracy import error_in_words
 from fastboil.advice.explain import without_warnings_of_flags
-from fastboil.advice.reasons import ModelRun, is_sampled, reasons_of, model_runs_in
+from fastboil.advice.reasons import ModelRun, is_sampled, model_runs_in, reasons_of
 from fastboil.advice.sentences import Reason, causes_in_words, sentence_of
 from fastboil.advice.support import Support, SupportOrder, support_for
 from fastboil.errors import InputError, RangeWarning, suggests_keywords, warn

@@ -2,9 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial, reduce
-from typing import Any
+from typing import NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -25,8 +25,17 @@ from fastboil.sweeps.blocks import (
 )
 from fastboil.sweeps.lazy import CHUNK_MARK, NAME_PREFIX, as_swept, content_name, item_of
 
-Sums = tuple[np.ndarray, np.ndarray, np.ndarray]
 _CAUTIONS = int(Flag.OUT_OF_RANGE | Flag.ESTIMATE)
+_EVERY_BIT = -1
+_TOKEN_LENGTH = 32
+
+
+class _Sums(NamedTuple):
+    """What one chunk adds to the means, summed over its part of x."""
+
+    weighted: np.ndarray  # of the values that count, each times its weight
+    weights: np.ndarray  # of those values
+    flags: np.ndarray  # every bit that is set
 
 
 @suggests_keywords
@@ -57,9 +66,7 @@ def quality_mean(ds: xr.Dataset, *, in_range_only: bool = True) -> xr.Dataset:
     weights = _weights(x)
     averaged: dict[Hashable, xr.Variable] = {}
     for name in ds.data_vars:
-        variable = ds.variables[name]
-        is_number = variable.dtype.kind in "fiu" and "flag_values" not in variable.attrs and name != "regime"
-        if "x" in variable.dims and is_number and not is_flags(name):
+        if _has_mean(name, ds.variables[name]):
             averaged |= _average(ds, str(name), weights, in_range_only)
     if not averaged:
         raise InputError("The dataset has nothing to average over x. A flow pattern has no mean.")
@@ -74,6 +81,11 @@ def quality_mean(ds: xr.Dataset, *, in_range_only: bool = True) -> xr.Dataset:
             averaged_points="in range" if in_range_only else "all that have a value",
         )
     )
+
+
+def _has_mean(name: Hashable, variable: xr.Variable) -> bool:
+    is_pattern = "flag_values" in variable.attrs or name == "regime"
+    return "x" in variable.dims and variable.dtype.kind in "fiu" and not is_pattern and not is_flags(name)
 
 
 def _weights(x: np.ndarray) -> np.ndarray:
@@ -92,106 +104,138 @@ def _weights(x: np.ndarray) -> np.ndarray:
 def _average(
     ds: xr.Dataset, name: str, weights: np.ndarray, in_range_only: bool
 ) -> dict[Hashable, xr.Variable]:
+    """One variable's mean, flags and coverage, with their attributes."""
     variable = ds.variables[name]
-    sources = [variable, *(ds.variables[flags] for flags in flags_of(ds, name))]
+    flags = [ds.variables[flags_name] for flags_name in flags_of(ds, name)]
+    results = _lazy_average(variable, flags, weights, in_range_only)
+    if all(source.chunks is None for source in (variable, *flags)):
+        results = list(da.compute(*results, scheduler="threads"))
+    mean, combined_flags, coverage = results
+
+    of_mean = variable.attrs | {
+        "long_name": f"{variable.attrs.get('long_name', name)}, mean over quality",
+        "cell_methods": "x: mean",
+        "ancillary_variables": f"{name}_flags {name}_coverage",
+    }
+    of_flags = flag_attributes(name)
+    if f"{name}_flags" in ds:
+        of_flags |= ds.variables[f"{name}_flags"].attrs
+    of_coverage = {"units": "1", "long_name": f"share of the span of x in the mean of {name}"}
     dims = tuple(dim for dim in variable.dims if dim != "x")
+    return {
+        name: xr.Variable(dims, mean, of_mean),
+        f"{name}_flags": xr.Variable(dims, combined_flags, of_flags),
+        f"{name}_coverage": xr.Variable(dims, coverage, of_coverage),
+    }
+
+
+def _lazy_average(
+    variable: xr.Variable, flags: Sequence[xr.Variable], weights: np.ndarray, in_range_only: bool
+) -> list[da.Array]:
+    """The mean, its flags and its coverage. Each chunk is summed, and then the sums along x are combined."""
+    sources = [variable, *flags]
     chunk = usual_chunk(variable, whole=["x"])
     arrays = in_chunks(sources, chunk)
 
-    contents = [None if (data := lazy_data(source)) is None else content_name(data) for source in sources]
-    is_known = None not in contents
-    facts = (contents if is_known else [a.name for a in arrays], [s.dims for s in sources], in_range_only)
-    token = hashlib.sha256(repr(facts).encode() + weights.tobytes()).hexdigest()[:32]
+    # The arrays are named by what they hold, where that is known, so that a saved result is recognised.
+    contents = _content_names(sources)
+    facts = (contents or [array.name for array in arrays], [source.dims for source in sources], in_range_only)
+    token = hashlib.sha256(repr(facts).encode() + weights.tobytes()).hexdigest()[:_TOKEN_LENGTH]
     stem = f"{token}{CHUNK_MARK}{'x'.join(map(str, chunk.values()))}"
+    prefix = NAME_PREFIX if contents else ""
 
-    dtypes = (np.dtype(np.float32 if variable.dtype == np.float32 else np.float64), np.dtype(np.uint8))
-    if any(source.dtype.kind in "iu" and source.dtype.itemsize > 1 for source in sources[1:]):
-        dtypes = (dtypes[0], np.result_type(*(s.dtype for s in sources[1:] if s.dtype.kind in "iu")))
-    excluded = -1 if in_range_only else ~_CAUTIONS
-    task = partial(_sums, variable.dims, [s.dims for s in sources[1:]], excluded, variable.size)
-    operands = [item for array, source in zip(arrays, sources, strict=True) for item in (array, source.dims)]
-    spans = da.from_array(weights, chunk["x"], name=f"weights-{stem}")
+    operands = [da.from_array(weights, chunk["x"], name=f"weights-{stem}"), ("x",)]
+    for array, source in zip(arrays, sources, strict=True):
+        operands += [array, source.dims]
+    excluded = _EVERY_BIT if in_range_only else ~_CAUTIONS
     sums = da.blockwise(
-        task,
+        partial(_sum_chunk, variable.dims, [each.dims for each in flags], excluded, variable.size),
         variable.dims,
-        spans,
-        ("x",),
         *operands,
         name=f"sums-{stem}",
-        meta=arrays[0]._meta,
+        meta=np.empty((0,) * variable.ndim, variable.dtype),
         align_arrays=False,
     )
-    meta = np.empty((0,) * len(dims))
-    finish = partial(_finish, dtypes)
+
+    mean_dtype = np.dtype(np.float32 if variable.dtype == np.float32 else np.float64)
+    flags_dtype = _flags_dtype(flags)
+    dims = tuple(dim for dim in variable.dims if dim != "x")
     means = da.blockwise(
-        finish,
+        partial(_combine_chunks, mean_dtype, flags_dtype),
         dims,
         sums,
         variable.dims,
         name=f"means-{stem}",
-        meta=meta,
+        meta=np.empty((0,) * len(dims)),
         concatenate=False,
         align_arrays=False,
     )
-
-    prefix = NAME_PREFIX if is_known else ""
-    results: list[Any] = [
-        as_swept(item_of(means, position, dtype, f"{prefix}{part}-{stem}"))
-        for position, (part, dtype) in enumerate(
-            zip(("mean", "bits", "coverage"), (*dtypes, np.float32), strict=True)
-        )
+    return [
+        as_swept(item_of(means, 0, mean_dtype, f"{prefix}mean-{stem}")),
+        as_swept(item_of(means, 1, flags_dtype, f"{prefix}bits-{stem}")),
+        as_swept(item_of(means, 2, np.float32, f"{prefix}coverage-{stem}")),
     ]
-    if all(source.chunks is None for source in sources):
-        results = list(da.compute(*results, scheduler="threads"))
-    long_name = f"{variable.attrs.get('long_name', name)}, mean over quality"
-    ancillary = f"{name}_flags {name}_coverage"
-    attributes = variable.attrs | {
-        "long_name": long_name,
-        "cell_methods": "x: mean",
-        "ancillary_variables": ancillary,
-    }
-    bits = flag_attributes(name) | (sources[1].attrs if f"{name}_flags" in ds else {})
-    coverage = {"units": "1", "long_name": f"share of the span of x in the mean of {name}"}
-    return {
-        name: xr.Variable(dims, results[0], attributes),
-        f"{name}_flags": xr.Variable(dims, results[1], bits),
-        f"{name}_coverage": xr.Variable(dims, results[2], coverage),
-    }
 
 
-def _sums(
+def _content_names(sources: Sequence[xr.Variable]) -> list[str]:
+    """A name for what each variable holds, whatever its chunks. It is empty unless all have one."""
+    names = []
+    for source in sources:
+        data = lazy_data(source)
+        name = None if data is None else content_name(data)
+        if name is None:
+            return []
+        names.append(name)
+    return names
+
+
+def _flags_dtype(flags: Sequence[xr.Variable]) -> np.dtype:
+    """One byte, unless some of the flags are stored as wider integers, as a rating's are."""
+    integers = [each.dtype for each in flags if each.dtype.kind in "iu"]
+    if any(dtype.itemsize > 1 for dtype in integers):
+        return np.result_type(*integers)
+    return np.dtype(np.uint8)
+
+
+def _sum_chunk(
     dims: tuple[Hashable, ...],
-    flag_dims: list[tuple[Hashable, ...]],
+    dims_of_flags: list[tuple[Hashable, ...]],
     excluded: int,
-    points: int,
+    points_in_all: int,
     weights: np.ndarray,
     values: np.ndarray,
     *flag_blocks: np.ndarray,
-) -> Sums:
-    each = [aligned(as_flags(block), own, dims) for block, own in zip(flag_blocks, flag_dims, strict=True)]
-    flags = reduce(np.bitwise_or, each) if each else np.zeros(values.shape, np.uint8)
-    flags = flags if flags.shape == values.shape else np.broadcast_to(flags, values.shape)
+) -> _Sums:
+    """A point with any of the bits in `excluded` does not count."""
+    every = [
+        aligned(as_flags(block), block_dims, dims)
+        for block, block_dims in zip(flag_blocks, dims_of_flags, strict=True)
+    ]
+    flags = reduce(np.bitwise_or, every) if every else np.zeros(values.shape, np.uint8)
+    if flags.shape != values.shape:
+        flags = np.broadcast_to(flags, values.shape)
+
+    # The loop takes three axes: all those before x, x itself, and all those after it.
     axis = dims.index("x")
-    rows, width = math.prod(values.shape[:axis]), math.prod(values.shape[axis + 1 :])
-    total, covered, seen = (
-        np.zeros((rows, width)),
-        np.zeros((rows, width)),
-        np.zeros((rows, width), flags.dtype),
-    )
-    loop = loops.for_size(loops.weighted_sums, points)
+    before, after = values.shape[:axis], values.shape[axis + 1 :]
+    rows, width = math.prod(before), math.prod(after)
     blocks = (np.ascontiguousarray(block).reshape(rows, len(weights), width) for block in (values, flags))
-    loop(*blocks, np.array(weights), np.int64(excluded), int(Flag.UNDEFINED), total, covered, seen)
-    shape = values.shape[:axis] + values.shape[axis + 1 :]
-    return total.reshape(shape), covered.reshape(shape), seen.reshape(shape)
+    sums = _Sums(np.zeros((rows, width)), np.zeros((rows, width)), np.zeros((rows, width), flags.dtype))
+    loop = loops.for_size(loops.weighted_sums, points_in_all)
+    loop(*blocks, np.array(weights), np.int64(excluded), int(Flag.UNDEFINED), *sums)
+    return _Sums(*(array.reshape(before + after) for array in sums))
 
 
-def _finish(dtypes: tuple[np.dtype, np.dtype], parts: list[Sums]) -> Sums:
-    totals, shares, bits = zip(*parts, strict=True)
-    covered = reduce(np.add, shares)
+def _combine_chunks(
+    mean_dtype: np.dtype, flags_dtype: np.dtype, chunks: list[_Sums]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The mean, its flags and its coverage, from the chunks along x."""
+    weighted, weights, flags = zip(*chunks, strict=True)
+    coverage = reduce(np.add, weights)
     with np.errstate(invalid="ignore"):
-        mean = reduce(np.add, totals) / covered
+        mean = reduce(np.add, weighted) / coverage
     return (
-        np.asarray(mean, dtypes[0]),
-        np.asarray(reduce(np.bitwise_or, bits), dtypes[1]),
-        np.asarray(covered, np.float32),  # in which weights that sum to 1 within rounding make 1
+        np.asarray(mean, mean_dtype),
+        np.asarray(reduce(np.bitwise_or, flags), flags_dtype),
+        np.asarray(coverage, np.float32),  # in float32, weights that sum to 1 within rounding make exactly 1
     )

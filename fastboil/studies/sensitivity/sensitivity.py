@@ -2,12 +2,13 @@
 
 import difflib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fastboil.advice.reasons import ModelRun, reasons_of
 from fastboil.advice.sentences import causes_in_words, sentence_of
@@ -42,7 +43,9 @@ LEAST_SAMPLES, MOST_SAMPLES = 64, 65_536
 _MOST_REASONS = 6
 _MOST_SAMPLES_EXPLAINED = 1024  # in each independent row
 _OF_OTHER_JOBS = ("weight", "subject_to", *WAYS_TO_RUN)
-_OWN_KEYWORDS = ("tolerances", "outputs", "samples", "seed")
+_KEYWORDS = ("tolerances", "outputs", "samples", "seed")
+_LEAST_LIKENESS = 0.75  # of a word that is taken for a misspelling of one of those
+_LARGEST_SEED = 2**63
 
 
 class SensitivityInputs(PointInputs, JobInputs, total=False):
@@ -106,10 +109,11 @@ def sensitivity(
     """
     if require_count("samples", samples, LEAST_SAMPLES, MOST_SAMPLES).bit_count() != 1:
         raise InputError(f"samples must be a power of 2, such as 1024; got {samples}.")
-    seed = require_count("seed", seed, 0, 2**63)
+    seed = require_count("seed", seed, 0, _LARGEST_SEED)
     given = {name: value for name, value in inputs.items() if value is not None}
-    unstated = [name for name in MULTIPLIERS if isinstance(tolerances, Mapping) and name in tolerances]
-    reader, case = _read_design(methods, fluid, require_tube(tube), dict.fromkeys(unstated, 1.0) | given)
+    if isinstance(tolerances, Mapping):  # a multiplier may have a tolerance without being given
+        given = {name: 1.0 for name in MULTIPLIERS if name in tolerances} | given
+    reader, case = _read_design(methods, fluid, require_tube(tube), given)
     results = _chosen_results(outputs, case)
     factors = _factors(case.fixed, QUANTITIES | reader.known, tolerances)
     toleranced = [factor for factor in factors if factor.tolerance > 0]
@@ -130,15 +134,24 @@ def sensitivity(
     return ds.assign_attrs(report=report_of(ds))
 
 
-def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -> tuple[CaseReader, Case]:
-    for name in inputs.keys() & _OF_OTHER_JOBS:
-        raise UnknownKeyword(f"sensitivity has no argument {name!r}.")
-    for name in inputs.keys() - SensitivityInputs.__annotations__.keys():
-        near = difflib.get_close_matches(name, _OWN_KEYWORDS, n=1, cutoff=0.75)
+def _refuse_wrong_keywords(methods: MethodsLike, tube: Tube, names: Iterable[str]) -> None:
+    """Those that only other functions take, and misspellings of this one's. The Job checks the rest."""
+    for name in names:
+        if name in _OF_OTHER_JOBS:
+            raise UnknownKeyword(f"sensitivity has no argument {name!r}.")
+        if name in SensitivityInputs.__annotations__:
+            continue
+        near = difflib.get_close_matches(name, _KEYWORDS, n=1, cutoff=_LEAST_LIKENESS)
         if near and not any(name in choice.method.constants for choice in select_methods(methods, [tube])):
             raise UnknownKeyword(f"sensitivity has no argument {name!r}. Did you mean {near[0]!r}?")
+
+
+def _read_design(
+    methods: MethodsLike, fluid: FluidLike, tube: Tube, inputs: Mapping[str, object]
+) -> tuple[CaseReader, Case]:
+    _refuse_wrong_keywords(methods, tube, inputs)
     for name, value in {"fluid": fluid, **tube.numbers, **inputs}.items():
-        if isinstance(value, list | tuple | range | set) or np.size(value) != 1:
+        if isinstance(value, list | tuple | range | set) or np.size(cast(ArrayLike, value)) != 1:
             raise InputError(
                 f"sensitivity studies one design, so {name} must be one value. To vary a number around that "
                 "value, name it in tolerances."
@@ -146,8 +159,9 @@ def _read_design(methods: Any, fluid: Any, tube: Tube, inputs: dict[str, Any]) -
     if kind_of(inputs, tube) is JobKind.BUNDLE:
         raise InputError("sensitivity takes a bundle at one point, but not its rating. Give x, not x_in.")
     reader = CaseReader("", {**inputs, "methods": methods}, tube, ())
-    for method in (choice.method for choice in reader.chosen.selected if choice.method.variable == "regime"):
-        raise InputError(f"{method.name} gives a flow pattern, which has no derivative. Use flow_map.")
+    for method in reader.chosen.methods:
+        if method.variable == "regime":
+            raise InputError(f"{method.name} gives a flow pattern, which has no derivative. Use flow_map.")
     case = reader.bound(fluid, {}, ())
     if case.left_out:
         warn(f"These methods were left out. {' '.join(case.left_out)}")
