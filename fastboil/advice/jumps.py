@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import product
 from types import FrameType
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -124,8 +124,8 @@ def formulas(method: Method, fluid: Fluid) -> Iterator[ScannedFormula]:
 def _program(value: Node, impossible: Value, comparisons: list[Node]) -> Program:
     results: dict[Hashable, Value] = {"value": value, "impossible": impossible}
     for node in comparisons:
-        left, right = node.args
-        results[node.serial] = np.subtract(right, left) if node.op == "lt" else np.subtract(left, right)
+        left, right = cast(tuple[Value, Value], node.args)
+        results[node.serial] = right - left if node.op == "lt" else left - right
     return Program(lambda _: results, sorted(input_names(*results.values())))
 
 
@@ -189,11 +189,11 @@ def _step_sizes(formula: ScannedFormula, comparisons: list[Node]) -> dict[Node, 
     for node, is_above in zip(comparisons, margins > 0, strict=True):
         if is_above.any() and not is_above.all():
             crossed.append(node)
-            near.extend(np.resize(np.flatnonzero(is_above == is_above[0]), _PAIRS_PER_COMPARISON))
-            far.extend(np.resize(np.flatnonzero(is_above != is_above[0]), _PAIRS_PER_COMPARISON))
+            near.append(np.resize(np.flatnonzero(is_above == is_above[0]), _PAIRS_PER_COMPARISON))
+            far.append(np.resize(np.flatnonzero(is_above != is_above[0]), _PAIRS_PER_COMPARISON))
     if not crossed:
         return {}
-    sizes = _sizes_between(formula, crossed, points[:, near], points[:, far])
+    sizes = _sizes_between(formula, crossed, points[:, np.concatenate(near)], points[:, np.concatenate(far)])
     return dict(zip(crossed, sizes.reshape(len(crossed), _PAIRS_PER_COMPARISON), strict=True))
 
 

@@ -1,6 +1,7 @@
 """The points of a result at which each limit is broken, for pictures."""
 
 from contextlib import suppress
+from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,8 @@ def _assembled(origin: Origin, pieces: list[_Piece], by_model: bool) -> xr.DataA
     mask = np.zeros((*models_shape, *grid_shape), bool)
     for piece in pieces:
         position = piece.model_position if by_model else (0,) * recipe.models.ndim
-        piece.part.put(mask[(*position, ...)], piece.broken)
+        of_model: tuple[int | EllipsisType, ...] = (*position, ...)  # a view, even of one point
+        piece.part.put(mask[of_model], piece.broken)
     sizes = [size for axis, size in enumerate(mask.shape) if axis not in recipe.hidden]
     dims = [dim for dim, size in zip(origin.flags.dims, sizes, strict=True) if size > 1]
     return xr.DataArray(mask.squeeze(), dims=dims)

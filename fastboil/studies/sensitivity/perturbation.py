@@ -109,7 +109,7 @@ class Perturbation:
     """One model, and the results of it that are studied."""
 
     model: Model
-    design: Mapping[str, float]
+    design: Mapping[str, float | np.ndarray]
     factors: Sequence[Factor]
     results: Sequence[str]
 
