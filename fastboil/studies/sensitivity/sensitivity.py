@@ -1,10 +1,9 @@
 """`sensitivity`: which inputs matter at one design, and what tolerances on them do."""
 
 import difflib
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack, cast
+from typing import Unpack, cast
 
 import numpy as np
 import xarray as xr
@@ -28,7 +27,7 @@ from fastboil.evaluation.selection import select_methods
 from fastboil.fluids import FluidLike
 from fastboil.jobs.record import provenance_attributes
 from fastboil.jobs.table import WAYS_TO_RUN, JobKind, kind_of, require_count
-from fastboil.jobs.tolerances import read_tolerances
+from fastboil.jobs.tolerances import Tolerance, read_tolerances
 from fastboil.quantities import MULTIPLIERS, QUANTITIES, Quantity
 from fastboil.rating.flags import FAILED
 from fastboil.studies.optimisation.case_models import Case
@@ -115,7 +114,7 @@ def sensitivity(
         given = {name: 1.0 for name in MULTIPLIERS if name in tolerances} | given
     reader, case = _read_design(methods, fluid, require_tube(tube), given)
     results = _chosen_results(outputs, case)
-    factors = _factors(case.fixed, QUANTITIES | reader.known, tolerances)
+    factors = _factors(case, QUANTITIES | reader.known, tolerances)
     toleranced = [factor for factor in factors if factor.tolerance > 0]
     designs = sampled(toleranced, samples, seed) if toleranced else {}
     _report_flags(case, results, designs, reader.kind.counts)
@@ -183,24 +182,29 @@ def _chosen_results(outputs: object, case: Case) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _factors(design: Mapping[str, float], glossary: Mapping[str, Quantity], tolerances: Any) -> list[Factor]:
-    """An input at zero has no percentages, and so is left out unless it has a tolerance."""
-    known = {name: glossary[name] for name in design}
-    widths = {}
-    for name, tolerance in ({} if tolerances is None else read_tolerances(tolerances, known)).items():
-        widths[name] = float(tolerance.half_width(design[name]))
-        if not widths[name]:
-            why = (
-                "takes whole numbers, so give at least 1"
-                if tolerance.is_of_a_count
-                else "is 0, so give it with a unit"
-            )
-            raise InputError(f"The tolerance of {name} allows no other value: {name} {why}.")
-    return [
-        Factor(known[name], value, widths.get(name, math.nan))
-        for name, value in design.items()
-        if value or name in widths
-    ]
+def _factors(case: Case, glossary: Mapping[str, Quantity], tolerances: object) -> list[Factor]:
+    """An input at zero has no percentages, so it is left out unless it has a tolerance."""
+    design = {name: float(value) for name, value in case.fixed.items()}
+    quantities = {name: glossary[name] for name in design}
+    given = {} if tolerances is None else read_tolerances(tolerances, quantities)
+    factors = []
+    for name, value in design.items():
+        if name in given:
+            factors.append(Factor(quantities[name], value, _half_width(name, value, given[name])))
+        elif value != 0:
+            factors.append(Factor(quantities[name], value))
+    return factors
+
+
+def _half_width(name: str, value: float, tolerance: Tolerance) -> float:
+    width = float(tolerance.half_width(value))
+    if width != 0:
+        return width
+    if tolerance.is_of_a_count:
+        why = "takes whole numbers, so give at least 1"
+    else:
+        why = "is 0, so give it with a unit"
+    raise InputError(f"The tolerance of {name} allows no other value: {name} {why}.")
 
 
 def _report_flags(case: Case, results: list[str], designs: Mapping[str, np.ndarray], thing: str) -> None:
