@@ -29,7 +29,7 @@ MOST_POINTS, MOST_DESIGNS = 65_536, 1024
 _SHARE_DECIMALS = 9  # shares that differ by less are equal but for rounding
 
 
-class FluidAndTube(NamedTuple):
+class GroupLabels(NamedTuple):
     """The labels of a fluid and a tube."""
 
     fluid: str = ""
@@ -42,7 +42,7 @@ class ModelRun(NamedTuple):
     method: str
     model: Model
     inputs: Mapping[str, float | np.ndarray]
-    place: FluidAndTube = FluidAndTube()
+    place: GroupLabels = GroupLabels()
     size: int = 0  # the number of points, if the inputs do not span them all
 
 
@@ -67,8 +67,8 @@ def reasons_of(runs: Iterable[ModelRun], sampled: bool = False) -> list[Reason]:
     """Every cause of a flag, the commonest first. A limit is not counted where there is no value."""
     reasons: dict[MethodLimit, Reason] = {}
     points_of_method: Counter[str] = Counter()
-    places_of_method: defaultdict[str, set[FluidAndTube]] = defaultdict(set)
-    places_of_limit: defaultdict[MethodLimit, set[FluidAndTube]] = defaultdict(set)
+    places_of_method: defaultdict[str, set[GroupLabels]] = defaultdict(set)
+    places_of_limit: defaultdict[MethodLimit, set[GroupLabels]] = defaultdict(set)
     for run in runs:
         size, breaches = _breaches(run)
         for method in {run.method, *(limit.method for limit in run.model.limits)}:
@@ -101,7 +101,7 @@ def _commonest_first(reason: Reason) -> tuple[float, bool, bool, str, str]:
     return -share, limit.flag == Flag.ESTIMATE, limit.name not in QUANTITIES, limit.method, limit.text
 
 
-def _in_brief(some: set[FluidAndTube], every: set[FluidAndTube]) -> list[str]:
+def _in_brief(some: set[GroupLabels], every: set[GroupLabels]) -> list[str]:
     """The fewest labels that tell some places from the rest: none, their tubes, their fluids, or both."""
     others = every - some
     if not others:
@@ -185,7 +185,7 @@ def _model_runs(origin: Origin, most: int) -> Iterator[ModelRun]:
     first_axis = next(name for name in (*flags.dims, *flags.coords) if is_method_axis(name))
     methods = np.ravel(flags[first_axis].values)
     for part in grid.parts():
-        place = FluidAndTube(fluids.get(part.group.fluid, ""), tubes.get(part.group.tube, ""))
+        place = GroupLabels(fluids.get(part.group.fluid, ""), tubes.get(part.group.tube, ""))
         for position, models in np.ndenumerate(recipe.models):
             if model := models.get(part.group):
                 yield ModelRun(str(methods[position[0]]), model, part.inputs, place, math.prod(part.shape))

@@ -15,7 +15,7 @@ from fastboil.flags import Flag
 from fastboil.jobs.limits import Limit, LimitsLike, limited_names, limited_quantity, read_limits
 from fastboil.jobs.room import require_memory
 from fastboil.sweeps.blocks import as_flags, flags_of, is_flags, is_method_axis, require_dataset
-from fastboil.wording import counted_among
+from fastboil.wording import counted_among, joined
 
 _COPIES = 6  # of the winners, while chunks are merged and coordinates gathered
 _BYTES_PER_NUMBER = 8
@@ -76,7 +76,7 @@ def best(
     if isinstance(k, bool) or not isinstance(k, int | np.integer) or k < 1:
         raise InputError(f"k must be a whole number of at least 1; got {k!r}.")
     if taken := [repr(name) for name in _ADDED_NAMES if name in ds.variables or name in ds.dims]:
-        raise InputError(f"Rename {' and '.join(taken)} in the dataset: best adds its own of that name.")
+        raise InputError(f"Rename {joined(taken)} in the dataset: best adds its own of that name.")
 
     compared = list(dict.fromkeys([variable, *limits]))
     flags = list(dict.fromkeys(flag for name in compared for flag in flags_of(ds, name)))

@@ -4,6 +4,7 @@ import argparse
 
 from fastboil.cli.point import add_point_arguments, read_point, value_cell, value_heading
 from fastboil.cli.printing import print_table
+from fastboil.wording import flag_names
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
         rows = [["method", value_heading(variable, args.units), "flags"]]
         columns = (ds[name].values.tolist() for name in (f"{variable}_method", variable, f"{variable}_flags"))
         for method, value, flags in zip(*columns, strict=True):
-            bits = ", ".join(str(bit.name).lower().replace("_", " ") for bit in Flag(flags))
+            bits = flag_names(Flag(flags)).replace("_", " ")
             why = causes_in_words([each for each in reasons if each.limit.method == method], args.units)
             rows.append(
                 [method, value_cell(variable, value, args.units), f"{bits}: {why}" if flags else "in range"]

@@ -13,6 +13,7 @@ from fastboil.errors import InputError, suggest
 from fastboil.quantities import WHOLE_NUMBERS, Quantity
 from fastboil.units.conversion import to_si
 from fastboil.units.display import UnitSystem, display_text
+from fastboil.wording import percent
 
 _PLUS_OR_MINUS = re.compile(r"\s*(?:±|\+/?-)\s*")
 _PERCENT = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*(?:%|percent)\s*")
@@ -55,7 +56,7 @@ class Tolerance:
         """As in "fin_height ± 10 %"."""
         name, unit = self.quantity.name, self.quantity.unit
         if self.relative:
-            return f"{name} ± {100 * self.relative:g} %"
+            return f"{name} ± {percent(self.relative, 'g')}"
         shown_as = "dT" if unit == "K" else name  # the tolerance of a temperature is a difference
         return f"{name} ± {display_text(shown_as, self.absolute, unit, units)}"
 

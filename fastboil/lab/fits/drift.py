@@ -13,6 +13,7 @@ from fastboil.evaluation.bound import Options
 from fastboil.evaluation.selection import one_method
 from fastboil.fluids import PROPERTY_INPUTS, STATE_NAMES, Fluid, get_fluid
 from fastboil.lab.measured.row_group import RowGroup
+from fastboil.wording import joined, percent
 
 TOLERANCE = 1e-4  # above what another machine's rounding, or a table built on it, can change
 # The corners of the data's range are numbered. Each input is at its upper end where its bit is set.
@@ -117,7 +118,7 @@ def drift(fit: Method, record: Mapping[str, Any]) -> str:
         worst = max(worst, float(np.max(abs(now[then > 0] / then[then > 0] - 1), initial=0)))
     if worst > TOLERANCE:
         why = "because its method, its fluid or a constant has changed"
-        return f"now predicts up to {100 * worst:.3g} % differently, {why}"
+        return f"now predicts up to {percent(worst, '.3g')} differently, {why}"
     return ""
 
 
@@ -131,7 +132,7 @@ def _known_corrections(record: Mapping[str, Any]) -> str:
     changed += [f"the properties of {name}" for name in record["fluids"] if is_corrected(name)]
     if not changed:
         return ""
-    return f"may not predict what it did, because of corrections to {' and '.join(changed)}"
+    return f"may not predict what it did, because of corrections to {joined(changed)}"
 
 
 def is_corrected(name: str) -> bool:

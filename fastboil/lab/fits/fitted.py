@@ -20,6 +20,7 @@ from fastboil.lab.fits.drift import drift
 from fastboil.quantities import GEOMETRY
 from fastboil.tabular import read_toml
 from fastboil.tubes import Tube
+from fastboil.wording import joined
 
 FIT_FORMAT = "fastboil fit"
 FIT_VERSION = 2  # which added the predictions under [[check]]
@@ -298,7 +299,7 @@ def _table_of(accepts: Callable[[object], bool], description: str) -> _Expected:
 
 
 def _one_of(*choices: str) -> _Expected:
-    return _Expected(lambda value: value in choices, " or ".join(map(repr, choices)))
+    return _Expected(lambda value: value in choices, joined(map(repr, choices), "or"))
 
 
 def _checked(saved: dict[str, Any]) -> dict[str, Any]:

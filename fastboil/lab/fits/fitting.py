@@ -189,7 +189,7 @@ def _least_squares(
     used = points.causes == ""
     fewest = len(start) + _SPARE_POINTS
     if used.sum() < fewest:
-        raise InputError(f"Fitting {' and '.join(start)} takes {fewest} points or more, not {used.sum()}.")
+        raise InputError(f"Fitting {joined(start)} takes {fewest} points or more, not {used.sum()}.")
 
     def as_values(parameters: np.ndarray) -> dict[str, float]:
         """The multiplier is fitted as its logarithm, so that it and its interval stay positive."""
@@ -216,7 +216,7 @@ def _least_squares(
     margin = _jackknife_margin(refits) if group else _linear_margin(errors, jacobian)
     lows, highs = as_values(best - margin), as_values(best + margin)
     if vague := [name for name in start if lows[name] <= 0 <= highs[name]]:
-        warn(f"The data hardly determine {' and '.join(vague)}: the confidence interval includes zero.")
+        warn(f"The data hardly determine {joined(vague)}: the confidence interval includes zero.")
     intervals = {name: [lows[name], highs[name]] for name in start}
     return _FittedConstants(as_values(best), intervals, errors, held_out)
 

@@ -14,6 +14,7 @@ from fastboil.lab.measured.inlet import END_STATES
 from fastboil.lab.measured.measurements import Measurements
 from fastboil.lab.measured.row_group import Constants
 from fastboil.tabular.headers import split_brackets
+from fastboil.wording import joined
 
 _OF_THE_WALL = ("D_outer", "wall_thickness", "roughness")  # which say nothing of the kind of tube
 
@@ -26,8 +27,8 @@ def name_idle_columns(points: Measurements, methods: Collection[Method], constan
     if foreign := [name for name in fields if name not in of_the_tubes and name not in _OF_THE_WALL]:
         kinds = sorted({type(group.tube).__name__ for group in points.row_groups})
         warn(
-            f"{points.table.source}: the tube is taken as {' or '.join(kinds)}, which has no "
-            f"{' or '.join(foreign)}. If it is of another kind, name the kind as tube. If not, leave the "
+            f"{points.table.source}: the tube is taken as {joined(kinds, 'or')}, which has no "
+            f"{joined(foreign, 'or')}. If it is of another kind, name the kind as tube. If not, leave the "
             f"column unread: columns={{{foreign[0]!r}: None}} (--column {foreign[0]}=)."
         )
     with_effect = _inputs_with_effect(points, methods, constants)

@@ -17,6 +17,7 @@ from fastboil.lab.reduction.readings import read_readings
 from fastboil.lab.reduction.rig import BUNDLE, SEGMENTED, TUBE_IN_TUBE, read_rig
 from fastboil.lab.reduction.uncertainty import effects, intervals
 from fastboil.quantities import QUANTITIES
+from fastboil.wording import joined
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,7 +137,7 @@ def _method(uncertainty: str | None, has_accuracies: bool, samples: int, seed: i
         return "first-order" if has_accuracies else "none"
     if uncertainty not in UNCERTAINTIES:
         raise InputError(
-            f"uncertainty must be {' or '.join(map(repr, UNCERTAINTIES))}, not {uncertainty!r:.60}."
+            f"uncertainty must be {joined(map(repr, UNCERTAINTIES), 'or')}, not {uncertainty!r:.60}."
             f"{suggest(uncertainty, UNCERTAINTIES)}"
         )
     if uncertainty != "none" and not has_accuracies:

@@ -19,6 +19,7 @@ from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.surroundings import wall_conductivity
 from fastboil.tabular import read_toml
 from fastboil.tubes import Tube
+from fastboil.wording import joined
 
 RIG_VERSION = 1
 TUBE_IN_TUBE, SEGMENTED, BUNDLE = "tube-in-tube", "segmented", "bundle"
@@ -116,7 +117,7 @@ def read_rig(source: "PathLike | Mapping[str, Any]") -> Rig:
     top.require_version(RIG_VERSION, "rig files")
     top.allow(top.top_keys)
     if "kind" not in top:
-        raise top.error(f"kind is missing. Give {' or '.join(map(repr, _KEYS_OF_KIND))}.")
+        raise top.error(f"kind is missing. Give {joined(map(repr, _KEYS_OF_KIND), 'or')}.")
     kind = top.text("kind", choices=_KEYS_OF_KIND)
     for key in document:
         if key not in (*_TOP_KEYS, *_KEYS_OF_KIND[kind]):
