@@ -10,9 +10,10 @@ import numpy as np
 from fastboil.engine.graphs.folds import Tally, fold
 from fastboil.engine.graphs.graph import Value, iterate
 from fastboil.rating.design import Checks, Design, Setup
-from fastboil.rating.exchange import FIRST_H, LEAST_DIFFERENCE, LEAST_FLUX, solve_h
-from fastboil.rating.film import checks_of
 from fastboil.rating.flags import RatingFlag
+from fastboil.rating.marching.exchange import FIRST_H, LEAST_DIFFERENCE, LEAST_FLUX, solve_h
+from fastboil.rating.marching.film import checks_of
+from fastboil.rating.marching.step import CAUTIONS, GRAVITY, Step, first_failure, limit_tallies
 from fastboil.rating.rating_model import (
     RatingModel,
     Stretch,
@@ -24,7 +25,6 @@ from fastboil.rating.rating_model import (
     wrong_way_conflict,
 )
 from fastboil.rating.refrigerant import TWO_PHASE, at_quality, enthalpy_at, refrigerant_at
-from fastboil.rating.step import CAUTIONS, GRAVITY, Step, first_failure, limit_tallies
 from fastboil.rating.surroundings import wall_resistance
 from fastboil.rating.surroundings.base import Balance, BundleSurroundings
 

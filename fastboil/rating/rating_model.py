@@ -17,7 +17,7 @@ from fastboil.evaluation.point_model import impossible_inputs, outside_table
 from fastboil.flags import Flag
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.flags import FAILURES, RatingFlag
-from fastboil.rating.step import Step, first_failure
+from fastboil.rating.marching.step import Step, first_failure
 from fastboil.rating.terms import (
     FLAGGED,
     MAY_BE_ABSENT,

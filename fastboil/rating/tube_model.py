@@ -10,7 +10,8 @@ from fastboil.engine.graphs.graph import Value, any_of
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.march import FAILURE, Marched, inlet_enthalpy, zones_of
+from fastboil.rating.marching.march import FAILURE, Marched, inlet_enthalpy, zones_of
+from fastboil.rating.marching.step import CAUTIONS, Station, first_failure, step, target_enthalpy
 from fastboil.rating.rating_model import (
     RatingModel,
     Stretch,
@@ -24,7 +25,6 @@ from fastboil.rating.rating_model import (
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, at_quality, refrigerant_at
 from fastboil.rating.searches.search import HAS_SECOND_ROOT, MISSED
 from fastboil.rating.searches.unknowns import duty_of, given_state, solved
-from fastboil.rating.step import CAUTIONS, Station, first_failure, step, target_enthalpy
 from fastboil.rating.surroundings.base import Balance
 from fastboil.rating.terms import OUTLET_PRESSURES, OUTLETS
 

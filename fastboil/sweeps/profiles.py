@@ -7,7 +7,7 @@ import numpy as np
 
 from fastboil.jobs.grid import Part
 from fastboil.rating.flags import FAILED
-from fastboil.rating.march import zones_of
+from fastboil.rating.marching.march import zones_of
 from fastboil.rating.rating_model import RatingModel, Stretch
 from fastboil.rating.refrigerant import TWO_PHASE
 from fastboil.sweeps.recipe import Recipe

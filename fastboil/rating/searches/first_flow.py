@@ -7,11 +7,11 @@ import numpy as np
 from fastboil.engine.graphs.graph import Value
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
-from fastboil.rating.march import inlet_enthalpy
+from fastboil.rating.marching.march import inlet_enthalpy
+from fastboil.rating.marching.step import target_enthalpy
 from fastboil.rating.refrigerant import enthalpy_at
 from fastboil.rating.searches.scan import Span
 from fastboil.rating.searches.walk import Walk
-from fastboil.rating.step import target_enthalpy
 
 # These are rough values. They place the first trials, and have no part in a result.
 _LEAST_CHANGE = 10.0  # J/kg

@@ -14,7 +14,7 @@ import numpy as np
 from fastboil.engine.graphs.graph import Value, as_node, chosen, iterate
 from fastboil.rating.design import Design
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.march import FAILURE, Marched
+from fastboil.rating.marching.march import FAILURE, Marched
 from fastboil.rating.searches.bracket import HOPELESS, Bracket, Rules, Trial, first_bracket, narrowed
 from fastboil.rating.searches.scan import Scan, Span
 from fastboil.rating.searches.walk import Walk

@@ -12,11 +12,11 @@ from fastboil.engine.graphs.graph import Value
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
 from fastboil.rating.flags import WOULD_CHOKE, RatingFlag
-from fastboil.rating.march import FAILURE, Marched, inlet_at, inlet_enthalpy, march
+from fastboil.rating.marching.march import FAILURE, Marched, inlet_at, inlet_enthalpy, march
+from fastboil.rating.marching.step import Station, first_failure, target_enthalpy
 from fastboil.rating.searches.bracket import HOPELESS, TOO_HIGH, TOO_LOW, Rules
 from fastboil.rating.searches.first_flow import first_flow, flows_to_scan, flows_to_walk
 from fastboil.rating.searches.search import Attempt, scan_and_search, search, search_twice
-from fastboil.rating.step import Station, first_failure, target_enthalpy
 from fastboil.rating.terms import FLOWS, OUTLET_PRESSURES, OUTLETS
 
 # A jump in a method makes the error jump too, by a part of one step's effect. That much is accepted.

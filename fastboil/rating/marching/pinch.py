@@ -13,7 +13,7 @@ import numpy as np
 
 from fastboil.engine import Value
 from fastboil.rating.design import Design
-from fastboil.rating.exchange import HeatLine, cell, wetting_cell
+from fastboil.rating.marching.exchange import HeatLine, cell, wetting_cell
 
 _MOST_NTU = 9.0  # over the whole tube, inside the band
 _BAND = 2e-3  # of the difference between the two inlet temperatures

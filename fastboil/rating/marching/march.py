@@ -10,10 +10,9 @@ from fastboil.engine.graphs.graph import Value, as_node, chosen
 from fastboil.errors import NotApplicable
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design, Setup
-from fastboil.rating.exchange import FIRST_H
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, enthalpy_at, enthalpy_beyond
-from fastboil.rating.step import (
+from fastboil.rating.marching.exchange import FIRST_H
+from fastboil.rating.marching.step import (
     Station,
     excess_of,
     first_failure,
@@ -22,6 +21,7 @@ from fastboil.rating.step import (
     step,
     zone_goal,
 )
+from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, enthalpy_at, enthalpy_beyond
 
 Marched = dict[Any, Value]
 """A march as flat numbers, which can pass through the searches around it. Its keys are

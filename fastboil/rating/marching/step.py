@@ -19,10 +19,10 @@ from fastboil.evaluation.model import LEAST, MOST, SHARE
 from fastboil.flags import Flag
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Checks, Design
-from fastboil.rating.exchange import LEAST_FLUX, Drive, HeatLine, flux_cell, is_wet
-from fastboil.rating.film import checks_of, critical_flux, dryout_quality, estimate, film_at
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.pinch import coupling_at
+from fastboil.rating.marching.exchange import LEAST_FLUX, Drive, HeatLine, flux_cell, is_wet
+from fastboil.rating.marching.film import checks_of, critical_flux, dryout_quality, estimate, film_at
+from fastboil.rating.marching.pinch import coupling_at
 from fastboil.rating.refrigerant import (
     LIQUID,
     TWO_PHASE,

@@ -13,7 +13,7 @@ from fastboil.declarations.method import Method, confirmed
 from fastboil.engine import Value
 from fastboil.flags import Flag
 from fastboil.rating.design import Checks, Design
-from fastboil.rating.exchange import LEAST_DIFFERENCE, Drive, solve_h
+from fastboil.rating.marching.exchange import LEAST_DIFFERENCE, Drive, solve_h
 from fastboil.rating.refrigerant import TWO_PHASE, VAPOUR, Refrigerant, at_quality
 from fastboil.rating.surroundings.channel import NU_LAMINAR
 
