@@ -47,16 +47,21 @@ class Setup:
 
     @property
     def steps(self) -> int:
-        """Of the two-phase zone; for a bundle, its most rows."""
+        """The number of steps in the two-phase zone, or the most rows that a bundle has."""
         return self.settings["steps"]
 
     @property
+    def process(self) -> str:
+        """Either "boiling" or "condensation"."""
+        return self.methods.h.family
+
+    @property
     def boiling(self) -> bool:
-        return self.methods.h.family == "boiling"
+        return self.process == "boiling"
 
     @property
     def sign(self) -> float:
-        """Of the heat that the refrigerant takes up."""
+        """That of the heat which the refrigerant takes up: 1 in an evaporator, and -1 in a condenser."""
         return 1.0 if self.boiling else -1.0
 
     @cached_property
@@ -118,7 +123,7 @@ class Design:
 
     @property
     def wall_thickness(self) -> Value:
-        """From the inputs or the tube; None if there is no wall."""
+        """It comes from the inputs or from the tube, and is None if there is no wall."""
         return self.values.get("wall_thickness", getattr(self.tube, "wall_thickness", None))
 
     @property
@@ -128,7 +133,7 @@ class Design:
 
     @property
     def far_diameter(self) -> Value:
-        """Of the side of the wall that faces the surroundings.
+        """That of the side of the wall which faces the surroundings.
 
         A rectangular port counts as a round tube with the same perimeter.
         """

@@ -1,14 +1,18 @@
-"""The flags of a rating."""
+"""The flags of a rating, and the choice of the one that explains a failure."""
 
+from collections.abc import Iterable
 from enum import IntFlag
 from functools import reduce
 from operator import or_
 
+import numpy as np
+
+from fastboil.engine import Value
 from fastboil.flags import Flag
 
 
 class RatingFlag(IntFlag):
-    """The bits of `Flag`, and what else can befall a design. Zero means computed and in range all along."""
+    """The bits of `Flag`, and those that only a rating has. Zero means computed and in range all along."""
 
     OUT_OF_RANGE = Flag.OUT_OF_RANGE.value
     ESTIMATE = Flag.ESTIMATE.value
@@ -56,3 +60,14 @@ OF_THE_MARCH = {
 """The flags that leave a design its values and belong to no method's limit, in words."""
 
 FAILED = int(reduce(or_, FAILURES))
+
+CAUTIONS = (Flag.OUT_OF_RANGE, Flag.ESTIMATE)
+"""The flags that a method's limits raise."""
+
+
+def first_failure(earlier: Value, causes: Iterable[tuple[Value, RatingFlag]]) -> Value:
+    """The flag of the first cause that holds, unless there was a failure already. It is 0 if none holds."""
+    failure: Value = 0.0
+    for holds, flag in reversed(list(causes)):
+        failure = np.where(holds, float(flag), failure)
+    return np.where(earlier > 0, earlier, failure)

@@ -99,7 +99,7 @@ FLAGGED = {
     "h_two_phase": "two_phase_heat",
     "dp": "pressure",
 }
-"""The results that have flags of their own, and whose limits each carries."""
+"""The results that have flags beside them, and the kind of methods whose limits those flags carry."""
 
 PROFILES = _by_name(
     Quantity("z", "m", "distance from the inlet"),

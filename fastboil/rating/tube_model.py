@@ -2,223 +2,249 @@
 
 from enum import IntFlag
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Value, any_of
+from fastboil.engine.graphs.graph import Value, any_of, chosen
 from fastboil.quantities import QUANTITIES
+from fastboil.rating.conflicts import input_faults, tube_conflicts
 from fastboil.rating.design import Design, Setup
-from fastboil.rating.flags import RatingFlag
-from fastboil.rating.marching.march import FAILURE, Marched, inlet_enthalpy, zones_of
-from fastboil.rating.marching.step import CAUTIONS, Station, first_failure, step, target_enthalpy
+from fastboil.rating.flags import RatingFlag, first_failure
+from fastboil.rating.marching.march import Marched
+from fastboil.rating.marching.station import Station
+from fastboil.rating.marching.step import step
+from fastboil.rating.marching.totals import Step, Totals, raised_flags
+from fastboil.rating.marching.zones import zones_of
 from fastboil.rating.rating_model import (
+    FOUND,
+    INLET,
+    OUTLET,
+    Cautions,
     RatingModel,
-    Stretch,
-    Verdict,
+    Zone,
     assembled,
-    fraction_conflict,
+    dotted_fields,
     share_in_range,
+    shares_of_resistance,
     symbolic_design,
-    wrong_way_conflict,
 )
-from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, at_quality, refrigerant_at
-from fastboil.rating.searches.search import HAS_SECOND_ROOT, MISSED
+from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, refrigerant_at
 from fastboil.rating.searches.unknowns import duty_of, given_state, solved
 from fastboil.rating.surroundings.base import Balance
-from fastboil.rating.terms import OUTLET_PRESSURES, OUTLETS
 
-_QUALITY_SLACK = 1e-3
+_QUALITY_SLACK = 1e-3  # by which an outlet may lie on the wrong side of its zone's boundary
+_MISSED_QUALITY = 10 * _QUALITY_SLACK  # by which it may miss `x_out`
 _LONGEST_STEP = 5.0  # times the mean step of its zone; a longer one spans a pinch or a vanishing h
 _ROUGHLY_MET = 0.1  # of the miss that a search accepts
+_LONGEST_TUBE = QUANTITIES["length"].high * (1 + 1e-9)  # the sum of the steps may round upwards
+
+
+class OutletState(NamedTuple):
+    x: Value
+    T: Value
+    # The zone in which the tube ends
+    is_two_phase: Value
+    is_vapour: Value
+    is_liquid: Value
 
 
 def tube_model(setup: Setup) -> RatingModel:
     """Raises NotApplicable if a method lacks a property, a constant or an input."""
     design = symbolic_design(setup)
-    verdict = Verdict(design, _conflicts(design))
-    marched = solved(design, verdict.failure)
-    design = design.given(G=marched["found", "G"])
-    zones = {zone: steps for zone, steps in zones_of(setup).items() if (zone, "entered") in marched}
-    outlet = _outlet(design, marched, zones)
+    faults = input_faults(design, tube_conflicts(design, given_state(design)))
+    marched = solved(design, faults.failure)
+    design = design.given(G=marched.found["G"])
+    outlet, balance = _outlet_state(design, marched), _balance(design, marched)
     outputs = _thermal(design, marched, outlet) | _hydraulic(design, marched) | _by_zone(design, marched)
-    balance = _balance(design, marched)
     outputs |= design.surroundings.results_from(design.values, balance)
-    failure = first_failure(marched[FAILURE], _late_failures(design, outlet, outputs, balance))
-
-    found = tuple(key[1] for key in marched if key[0] == "found")
-    stretches = tuple(
-        Stretch(zone, steps, Station, partial(_step, zone, steps), found) for zone, steps in zones.items()
-    )
-    starts = {
-        key: value
-        for key, value in marched.items()
-        if key[1:2] == ("start",) or key[0] in ("inlet", "outlet", "found")
-    }
-    starts |= {("outlet", name): outlet[name] for name in ("x", "T")}
-    tallies = {key[1]: value for key, value in marched.items() if key[0] == "all"}
-    cautions = _cautions(design, marched, outlet, zones)
     return assembled(
-        setup, verdict, failure, outputs, cautions, tallies, tallies["length"], stretches, starts
+        setup,
+        faults=faults,
+        failure=_failure(design, marched, outlet, balance),
+        outputs=outputs,
+        cautions=_cautions(design, marched, outlet),
+        limits=marched.totals.limits,
+        extent=marched.totals.length,
+        zones=_zones(setup, marched),
+        for_profiles=_for_profiles(marched, outlet),
     )
 
 
-def _step(zone: str, steps: int, design: Design, start: Station) -> Any:
-    return step(design, zone, steps, start)
+def _outlet_state(design: Design, marched: Marched) -> OutletState:
+    """As the last zone that was entered sees it."""
 
-
-def _conflicts(design: Design) -> dict[str, Value]:
-    """Why inputs that are each possible may not go together, and where that holds."""
-    setup, values, ends = design.setup, design.values, given_state(design)
-    side, process = ("above", "boiling") if setup.boiling else ("below", "condensation")
-    enthalpy, causes = inlet_enthalpy(design, ends), fraction_conflict(design, "circuits")
-    if "T_in" in design:
-        T_in, boundary = design["T_in"], ends.T_sat if setup.boiling else ends.T_dew
-        if not (setup.boiling and values.keys() & OUTLET_PRESSURES):  # that inlet's pressure is higher
-            words = "below the bubble point" if setup.boiling else "above the dew point"
-            causes[f"for {process}, T_in (in K) must be {words}; a saturated inlet takes x_in"] = (
-                setup.sign * (T_in - boundary) >= 0
-            )
-    elif "x_in" in design:
-        T_in = at_quality(ends, design["x_in"]).T
-    else:
-        T_in = np.minimum(design["T_liquid"], refrigerant_at(setup.fluid, TWO_PHASE, ends.p, enthalpy).T)
-    causes |= wrong_way_conflict(design, T_in)
-    if any(name in design for name in OUTLETS):
-        inlet = "x_in" if "x_in" in design else "the inlet's quality"
-        words = (
-            f"for {process}, x_out must be {side} {inlet}" if "x_out" in design else "the outlet is the inlet"
+    def in_zone(zone: str) -> OutletState:
+        refrigerant = refrigerant_at(design.setup.fluid, zone, marched.outlet.p, marched.outlet.enthalpy)
+        return OutletState(
+            refrigerant.x,
+            refrigerant.T,
+            is_two_phase=np.bool_(zone == TWO_PHASE),
+            is_vapour=np.bool_(zone == VAPOUR),
+            is_liquid=np.bool_(zone == LIQUID),
         )
-        causes[words] = setup.sign * (target_enthalpy(design, ends) - enthalpy) <= 1e-9 * ends.h_lv
-    if design.wall_thickness is not None:
-        causes["the wall must leave a bore"] = design.far_diameter <= 0
-    return causes | design.surroundings.conflicts(values, design.far_diameter)
 
-
-def _balance(design: Design, marched: Marched) -> Balance:
-    # The change along the tube, so that the balance closes despite any miss of a search.
-    change = marched["outlet", "T_other"] - marched["inlet", "T_other"]
-    T_leaving = design.source_temperature + (-change if design.surroundings.is_counter_flow else change)
-    integrals = {
-        key[1].removeprefix("surroundings."): value
-        for key, value in marched.items()
-        if key[0] == "all" and str(key[1]).startswith("surroundings.")
-    }
-    return Balance(duty_of(design, marched), marched["outlet", "z"] * design.circuits, T_leaving, integrals)
-
-
-def _outlet(design: Design, marched: Marched, zones: dict[str, int]) -> dict[str, Value]:
-    """Its quality and temperature, and whether it is in one phase."""
-    p, enthalpy = marched["outlet", "p"], marched["outlet", "enthalpy"]
-    outlet: dict[str, Value] = {}
-    for zone in zones:
-        refrigerant = refrigerant_at(design.setup.fluid, zone, p, enthalpy)
-        own = {"x": refrigerant.x, "T": refrigerant.T}
-        own |= {name: np.bool_(zone == name) for name in (TWO_PHASE, VAPOUR, LIQUID)}
-        entered = marched[zone, "entered"] > 0
-        outlet = {name: np.where(entered, value, outlet.get(name, value)) for name, value in own.items()}
+    first, *later = marched.zones
+    outlet = in_zone(first)
+    for zone in later:
+        outlet = chosen(marched.zones[zone].entered > 0, in_zone(zone), outlet)
     return outlet
 
 
-def _thermal(design: Design, marched: Marched, outlet: dict[str, Value]) -> dict[str, Value]:
-    setup, length, duty = design.setup, marched["outlet", "z"], duty_of(design, marched)
-    ends = setup.fluid.at(p_sat=marched["outlet", "p"])
-    drops = {
-        "inside": marched["all", "drop_inside"],
-        "wall": marched["all", "heat_crossed"] * design.wall_per_metre,
-        "outside": marched["all", "drop_outside"],
-    }
+def _balance(design: Design, marched: Marched) -> Balance:
+    # The change along the tube is used, so that the balance closes despite any miss of a search.
+    change = marched.outlet.T_surroundings - marched.inlet.T_surroundings
+    return Balance(
+        duty=duty_of(design, marched),
+        length=marched.outlet.z * design.circuits,
+        T_leaving=design.source_temperature + (-change if design.surroundings.is_counter_flow else change),
+        integrals=marched.totals.of_surroundings,
+    )
+
+
+def _thermal(design: Design, marched: Marched, outlet: OutletState) -> dict[str, Value]:
+    totals, length, duty = marched.totals, marched.outlet.z, duty_of(design, marched)
+    inside, outside = totals.dT_inside_integral, totals.dT_outside_integral
+    wall = totals.heat_crossed * design.wall_per_metre
     results = {
         "duty": duty,
         "G": design["G"],
         "m_refrigerant": design.circuits * design.mass_flow,
-        "x_in": marched["inlet", "x"],
-        "x_out": outlet["x"],
+        "x_in": marched.x_in,
+        "x_out": outlet.x,
         "length": length,
-        "h_mean": marched["all", "h_dz"] / length,
+        "h_mean": totals.h_integral / length,
         "q_mean": duty / (design.circuits * design.perimeter * length),
-        "dT_mean": drops["inside"] / length,
-        **{f"share_{part}": drop / sum(drops.values()) for part, drop in drops.items()},
-        "share_in_range": share_in_range(marched["all", ("any", RatingFlag.OUT_OF_RANGE)], length),
-        "T_out": outlet["T"],
+        "dT_mean": inside / length,
+        **shares_of_resistance(inside, wall, outside),
+        "share_in_range": share_in_range(totals.limits, length),
+        "T_out": outlet.T,
     }
-    if setup.boiling:
-        results["superheat"] = np.where(outlet[VAPOUR], np.maximum(outlet["T"] - ends.T_dew, 0), 0.0)
+    ends = design.setup.fluid.at(p_sat=marched.outlet.p)
+    if design.setup.boiling:
+        results["superheat"] = np.where(outlet.is_vapour, np.maximum(outlet.T - ends.T_dew, 0), 0.0)
     else:
-        results["subcooling"] = np.where(outlet[LIQUID], np.maximum(ends.T_sat - outlet["T"], 0), 0.0)
-    crises = ("x_dryout", "z_dryout", "burnout_margin")
-    return results | {name: marched["all", name] for name in crises if ("all", name) in marched}
+        results["subcooling"] = np.where(outlet.is_liquid, np.maximum(ends.T_sat - outlet.T, 0), 0.0)
+    if totals.dryout is not None:
+        results |= totals.dryout._asdict()
+    return results
 
 
 def _hydraulic(design: Design, marched: Marched) -> dict[str, Value]:
-    p_in, p_out, fluid = marched["inlet", "p"], marched["outlet", "p"], design.setup.fluid
+    p_in, p_out, fluid = marched.inlet.p, marched.outlet.p, design.setup.fluid
     return {
         "p_in": p_in,
         "p_out": p_out,
         "dp": p_in - p_out,
-        "dp_friction": marched["all", "dp_friction"],
-        "dp_acceleration": marched["outlet", "momentum"] - marched["inlet", "momentum"],
-        "dp_gravity": marched["all", "dp_gravity"],
+        "dp_friction": marched.totals.dp_friction,
+        "dp_acceleration": marched.outlet.momentum - marched.inlet.momentum,
+        "dp_gravity": marched.totals.dp_gravity,
         "dT_sat": fluid.at(p_sat=p_in).T_dew - fluid.at(p_sat=p_out).T_dew,
     }
 
 
 def _by_zone(design: Design, marched: Marched) -> dict[str, Value]:
-    def total(name: str, *zones: str) -> Value:
-        return sum(marched.get((zone, name), 0.0) for zone in zones)
+    """Lengths, mean coefficients and masses."""
 
-    results, volume_per_metre = {}, design.circuits * design.tube.flow_area
+    def totals_of(*zones: str) -> list[Totals]:
+        return [marched.zones[zone].totals for zone in zones if zone in marched.zones]
+
+    def length_of(*zones: str) -> Value:
+        return sum((totals.length for totals in totals_of(*zones)), 0.0)
+
+    def mean_h_of(*zones: str) -> Value:
+        # The traced zero makes 0 / 0 a NaN, and not an error, in a model that has none of these zones.
+        length = length_of(*zones) + 0 * marched.totals.length
+        return sum((totals.h_integral for totals in totals_of(*zones)), 0.0) / length
+
+    volume_per_metre = design.circuits * design.tube.flow_area
+    results = {
+        "charge": marched.totals.rho_integral * volume_per_metre,
+        "h_two_phase": mean_h_of(TWO_PHASE),
+        "h_single_phase": mean_h_of(VAPOUR, LIQUID),
+    }
     for zone in (TWO_PHASE, VAPOUR, LIQUID):
-        results[f"length_{zone}"] = total("length", zone)
-        results[f"charge_{zone}"] = total("rho_dz", zone) * volume_per_metre
-    results["charge"] = marched["all", "rho_dz"] * volume_per_metre
-    for name, zones in (("h_two_phase", [TWO_PHASE]), ("h_single_phase", [VAPOUR, LIQUID])):
-        results[name] = total("h_dz", *zones) / (total("length", *zones) + 0 * marched["all", "length"])
+        results[f"length_{zone}"] = length_of(zone)
+        rho_integral = sum((totals.rho_integral for totals in totals_of(zone)), 0.0)
+        results[f"charge_{zone}"] = rho_integral * volume_per_metre
     if design.wall_thickness is not None and "rho_wall" in design:
-        per_metre = design["rho_wall"] * design.tube.metal_area(design.wall_thickness)
-        results["tube_mass"] = design.circuits * per_metre * marched["outlet", "z"]
+        mass_per_metre = design["rho_wall"] * design.tube.metal_area(design.wall_thickness)
+        results["tube_mass"] = design.circuits * mass_per_metre * marched.outlet.z
     return results
 
 
-def _misses_quality(design: Design, outlet: dict[str, Value]) -> Value:
-    return abs(outlet["x"] - design.values.get("x_out", outlet["x"])) > 10 * _QUALITY_SLACK
+def _misses_quality(design: Design, outlet: OutletState) -> Value:
+    return abs(outlet.x - design["x_out"]) > _MISSED_QUALITY if "x_out" in design else np.False_
 
 
-def _late_failures(
-    design: Design, outlet: dict[str, Value], outputs: dict[str, Value], balance: Balance
-) -> list[Any]:
+def _failure(design: Design, marched: Marched, outlet: OutletState, balance: Balance) -> Value:
+    """That of the march, or else one that shows only in its results."""
     causes = [
-        (np.isnan(outlet["T"]), RatingFlag.NO_PROPERTIES),
-        (outputs["length"] > QUANTITIES["length"].high * (1 + 1e-9), RatingFlag.UNREACHABLE),
+        (np.isnan(outlet.T), RatingFlag.NO_PROPERTIES),
+        (marched.outlet.z > _LONGEST_TUBE, RatingFlag.UNREACHABLE),
     ]
     # An imposed flux reaches any quality, so there a miss is only the error of the steps.
     if design.imposed_flux is None:
         causes.append((_misses_quality(design, outlet), RatingFlag.UNREACHABLE))
     if (leaves_its_table := design.surroundings.leaves_its_table(balance)) is not None:
         causes.append((leaves_its_table, RatingFlag.NO_PROPERTIES))
-    return causes
+    return first_failure(marched.failure, causes)
 
 
-def _cautions(
-    design: Design, marched: Marched, outlet: dict[str, Value], zones: dict[str, int]
-) -> dict[str, dict[IntFlag, Value]]:
-    inside = np.minimum(outlet["x"], 1 - outlet["x"])
-    coarse = [
-        marched[z, "longest"] * steps > _LONGEST_STEP * marched[z, "length"] for z, steps in zones.items()
+def _is_coarse(design: Design, marched: Marched, outlet: OutletState) -> Value:
+    """Whether more steps may change the result."""
+    steps = zones_of(design.setup)
+    signs = [
+        zone.totals.longest_step * steps[name] > _LONGEST_STEP * zone.totals.length
+        for name, zone in marched.zones.items()
     ]
+    signs.append(_misses_quality(design, outlet))
+    if marched.miss is not None:
+        signs.append(marched.miss > _ROUGHLY_MET)
+    return any_of(signs)
+
+
+def _cautions(design: Design, marched: Marched, outlet: OutletState) -> Cautions:
+    within_the_dome = np.minimum(outlet.x, 1 - outlet.x)  # negative outside it
+    beyond_its_zone = np.where(outlet.is_two_phase, -within_the_dome, within_the_dome)
     of_the_march: dict[IntFlag, Value] = {
-        RatingFlag.COARSE_STEP: any_of([*coarse, _misses_quality(design, outlet)])
-        | (marched.get(MISSED, 0.0) > _ROUGHLY_MET),
-        RatingFlag.TEMPERATURE_CROSS: marched["all", "length_reversed"] > 0,
-        RatingFlag.PHASE_REVERSAL: np.where(outlet[TWO_PHASE], -inside, inside) > _QUALITY_SLACK,
+        RatingFlag.COARSE_STEP: _is_coarse(design, marched, outlet),
+        RatingFlag.TEMPERATURE_CROSS: marched.totals.length_reversed > 0,
+        RatingFlag.PHASE_REVERSAL: beyond_its_zone > _QUALITY_SLACK,
     }
-
-    def of(zone: str, kind: str) -> dict[IntFlag, Value]:
-        return of_the_march | {flag: marched[zone, (kind, flag)] > 0 for flag in CAUTIONS}
-
+    limits = marched.totals.limits
+    of_the_whole = of_the_march | raised_flags(limits.either)
+    if marched.has_second_root is not None:
+        of_the_whole[RatingFlag.SECOND_SOLUTION] = marched.has_second_root > 0
     return {
-        "heat": of("all", "heat"),
-        "two_phase_heat": of(TWO_PHASE, "heat"),
-        "pressure": of("all", "pressure"),
-        "any": of("all", "any") | {RatingFlag.SECOND_SOLUTION: marched.get(HAS_SECOND_ROOT, 0.0) > 0},
+        "heat": of_the_march | raised_flags(limits.heat),
+        "two_phase_heat": of_the_march | raised_flags(marched.zones[TWO_PHASE].totals.limits.heat),
+        "pressure": of_the_march | raised_flags(limits.pressure),
+        "any": of_the_whole,
     }
+
+
+def _zones(setup: Setup, marched: Marched) -> tuple[Zone, ...]:
+    return tuple(
+        Zone(name, steps, Station._fields, partial(_step_again, name, steps), tuple(marched.found))
+        for name, steps in zones_of(setup).items()
+        if name in marched.zones
+    )
+
+
+def _step_again(zone: str, steps: int, design: Design, state: list[Value]) -> Step[Station, Totals]:
+    return step(design, zone, steps, Station(*state))
+
+
+def _for_profiles(marched: Marched, outlet: OutletState) -> dict[str, Value]:
+    """Where each zone starts, and the profiles' own values at the two ends of the tube."""
+
+    def at_an_end(station: Station, x: Value, T: Value) -> dict[str, Value]:
+        return {"z": station.z, "x": x, "p": station.p, "T": T, "T_stream": station.T_surroundings}
+
+    results = dotted_fields(FOUND, marched.found)
+    results |= dotted_fields(INLET, at_an_end(marched.inlet, marched.x_in, marched.inlet.T))
+    results |= dotted_fields(OUTLET, at_an_end(marched.outlet, outlet.x, outlet.T))
+    for name, zone in marched.zones.items():
+        results |= dotted_fields(name, zone.start._asdict())
+    return results

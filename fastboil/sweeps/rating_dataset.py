@@ -185,7 +185,7 @@ class Rating:
         swept = [name for name in grid.swept if name not in NUMBERS[self.job.kind] and name not in SIZES]
         read: dict[Method, frozenset[str]] = {}
         for model in self.models if swept else ():
-            main = next(stretch for stretch in model.stretches if stretch.name not in (LIQUID, VAPOUR))
+            main = next(zone for zone in model.zones if zone.name not in (LIQUID, VAPOUR))
             program, roles = model.step_program(main), model.setup.methods
             lacking = {name for name in swept if name in grid.fields and name not in model.setup.tube.numbers}
             constants = {name for name in swept if name not in grid.fields}

@@ -1,7 +1,7 @@
 """A loop that also keeps sums and extremes, under names that are known only once its step is traced."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,13 +27,6 @@ class Tally(NamedTuple):
 
 
 Tallies = dict[Any, Tally]
-
-
-def merged(*parts: Mapping[Any, Tally]) -> Tallies:
-    whole: Tallies = {}
-    for part in parts:
-        whole |= {key: own.joined(whole[key].value) if key in whole else own for key, own in part.items()}
-    return whole
 
 
 def fold(

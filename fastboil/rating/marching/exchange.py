@@ -15,11 +15,13 @@ from fastboil.engine.graphs.roots import solve
 LEAST_DIFFERENCE = 1e-6  # K; methods see no less, since many are singular at zero
 LEAST_FLUX = 1e-6  # W/m²
 FIRST_H = 1000.0  # predicts the first, very short step; it is low, so that of two roots the lower is found
-_LEAST_H = 1e-30
-_TOLERANCE = 1e-8
+_LEAST_H = 1e-30  # stands for an h of zero, by which the march would divide
+_TOLERANCE = 1e-8  # of the logarithm of h
+_NEARLY_ZERO = 1e-12
+_LEAST_NTU = -50.0  # a counter flow's is negative; this keeps its exponential finite
 
 
-class Drive(NamedTuple):
+class DrivingForce(NamedTuple):
     """What drives heat through the refrigerant's film: a heat `flux`, or else a temperature `difference`.
 
     That may act across a further `resistance`, in m² K/W on the inner area.
@@ -40,9 +42,13 @@ class Drive(NamedTuple):
 
     @property
     def fixed(self) -> dict[str, Value]:
-        """The one of them that does not depend on h, if any."""
-        names = ["q"] if self.flux is not None else ["dT"] * (self.resistance is None)
-        return {name: self.heat_at(1.0)[name] for name in names}
+        """The one of q and dT that does not depend on h, if any."""
+        heat = self.heat_at(1.0)
+        if self.flux is not None:
+            return {"q": heat["q"]}
+        if self.resistance is None:
+            return {"dT": heat["dT"]}
+        return {}
 
 
 def solve_h(
@@ -69,7 +75,8 @@ def solve_h(
 
 
 def _ratio(numerator: Value, small: Value) -> Value:
-    return np.where(abs(small) < 1e-12, 1.0, numerator / small)
+    """A ratio that tends to 1 as both of its terms vanish."""
+    return np.where(abs(small) < _NEARLY_ZERO, 1.0, numerator / small)
 
 
 class HeatLine(NamedTuple):
@@ -77,27 +84,27 @@ class HeatLine(NamedTuple):
 
     difference: Value  # K, at the start
     conductance: Value  # W/(m K)
-    closing: Value  # K/W: how fast the heat shrinks the difference
+    inverse_capacity: Value  # K/W: the heat shrinks the difference at this rate
 
     def after(self, heat: Value) -> "HeatLine":
-        return self._replace(difference=self.difference - self.closing * heat)
+        return self._replace(difference=self.difference - self.inverse_capacity * heat)
 
     @property
     def per_metre(self) -> Value:
         return self.conductance * self.difference
 
 
-def cell(line: HeatLine, room: Value, heat_room: Value) -> tuple[Value, Value]:
-    """The length and heat of a cell that ends after `room` metres or `heat_room` watts, whichever is first.
+def cell(line: HeatLine, max_length: Value, max_heat: Value) -> tuple[Value, Value]:
+    """The length and heat of a cell that ends at `max_length` or `max_heat`, whichever comes first.
 
     This is the effectiveness-NTU solution, so a long cell cannot overshoot a pinch.
     """
-    difference, conductance, closing = line
-    per_metre = conductance * difference
-    used = closing * heat_room / difference
-    reach = heat_room / per_metre * _ratio(-np.log1p(-used), used)
-    dz = np.minimum(room, np.where((per_metre > 0) & (used < 1), reach, math.inf))
-    ntu = np.maximum(conductance * closing * dz, -50.0)
+    per_metre = line.per_metre
+    effectiveness = line.inverse_capacity * max_heat / line.difference  # that `max_heat` would take
+    length_for_heat = max_heat / per_metre * _ratio(-np.log1p(-effectiveness), effectiveness)
+    is_reachable = (per_metre > 0) & (effectiveness < 1)
+    dz = np.minimum(max_length, np.where(is_reachable, length_for_heat, math.inf))
+    ntu = np.maximum(line.conductance * line.inverse_capacity * dz, _LEAST_NTU)
     return dz, per_metre * dz * _ratio(-np.expm1(-ntu), ntu)
 
 
@@ -106,21 +113,21 @@ def is_wet(dry: HeatLine, wet: HeatLine) -> Value:
     return (wet.per_metre - dry.per_metre) * (wet.conductance - dry.conductance) > 0
 
 
-def wetting_cell(dry: HeatLine, wet: HeatLine, room: Value, heat_room: Value) -> tuple[Value, Value]:
+def wetting_cell(dry: HeatLine, wet: HeatLine, max_length: Value, max_heat: Value) -> tuple[Value, Value]:
     """As `cell`, where the wall may turn wet or dry on the way. Its conductance may change a hundredfold."""
     starts_wet = is_wet(dry, wet)
     first, second = chosen(starts_wet, wet, dry), chosen(starts_wet, dry, wet)
-    to_the_turn = (wet.per_metre - dry.per_metre) / (
-        wet.conductance * wet.closing - dry.conductance * dry.closing
+    heat_to_turn = (wet.per_metre - dry.per_metre) / (
+        wet.conductance * wet.inverse_capacity - dry.conductance * dry.inverse_capacity
     )
-    may_turn = (to_the_turn > 0) & (to_the_turn < heat_room)
-    dz, heat = cell(first, room, np.where(may_turn, to_the_turn, heat_room))
-    turns = may_turn & (dz < room)
-    more_dz, more_heat = cell(second.after(heat), room - dz, heat_room - heat)
+    may_turn = (heat_to_turn > 0) & (heat_to_turn < max_heat)
+    dz, heat = cell(first, max_length, np.where(may_turn, heat_to_turn, max_heat))
+    turns = may_turn & (dz < max_length)
+    more_dz, more_heat = cell(second.after(heat), max_length - dz, max_heat - heat)
     return np.where(turns, dz + more_dz, dz), np.where(turns, heat + more_heat, heat)
 
 
-def flux_cell(per_metre: Value, room: Value, heat_room: Value) -> tuple[Value, Value]:
-    """The same for a given heat flux."""
-    dz = np.minimum(room, np.where(per_metre > 0, heat_room / per_metre, math.inf))
+def flux_cell(per_metre: Value, max_length: Value, max_heat: Value) -> tuple[Value, Value]:
+    """As `cell`, for an imposed heat of `per_metre` W/m."""
+    dz = np.minimum(max_length, np.where(per_metre > 0, max_heat / per_metre, math.inf))
     return dz, per_metre * dz

@@ -32,16 +32,18 @@ class Coupling(NamedTuple):
         if self.kept is None:
             return line
         return HeatLine(
-            line.difference + self.kept / line.conductance, line.conductance * self.share, line.closing
+            line.difference + self.kept / line.conductance,
+            line.conductance * self.share,
+            line.inverse_capacity,
         )
 
-    def cell(self, lines: Sequence[HeatLine], room: Value, heat_room: Value) -> tuple[Value, Value]:
+    def cell(self, lines: Sequence[HeatLine], max_length: Value, max_heat: Value) -> tuple[Value, Value]:
         """`lines` are one, or those of a dry wall and a wet wall."""
         slowed = [self.slowed(line) for line in lines]
         if len(slowed) == 1:
-            dz, heat = cell(slowed[0], room, heat_room)
+            dz, heat = cell(slowed[0], max_length, max_heat)
         else:
-            dz, heat = wetting_cell(slowed[0], slowed[1], room, heat_room)
+            dz, heat = wetting_cell(slowed[0], slowed[1], max_length, max_heat)
         return dz, heat if self.most_heat is None else np.clip(heat, -self.most_heat, self.most_heat)
 
 

@@ -7,8 +7,7 @@ import numpy as np
 from fastboil.engine.graphs.graph import Value
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
-from fastboil.rating.marching.march import inlet_enthalpy
-from fastboil.rating.marching.step import target_enthalpy
+from fastboil.rating.marching.zones import inlet_enthalpy, target_enthalpy
 from fastboil.rating.refrigerant import enthalpy_at
 from fastboil.rating.searches.scan import Span
 from fastboil.rating.searches.walk import Walk
@@ -65,9 +64,12 @@ def _duty_of_a_circuit(design: Design, ends: Saturation) -> Value:
     changes_phase = design.setup.sign * (target_enthalpy(design, ends) - start_of_change) > 0
     h = np.where(changes_phase, _TYPICAL_H, _TYPICAL_SINGLE_PHASE_H)
     beyond = design.beyond_the_wall(T_source, 0.0, ends.T_dew, h)
-    outside = 0.0 if beyond.resistance is None else beyond.resistance
-    resistance = (1 / (h * design.perimeter) + design.wall_per_metre + outside) / design["length"]
-    return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (resistance + abs(beyond.approach))
+    resistance = (1 / (h * design.perimeter) + design.wall_per_metre + beyond.resistance_or_zero) / design[
+        "length"
+    ]
+    return np.maximum(abs(T_source - ends.T_dew), _LEAST_DIFFERENCE) / (
+        resistance + abs(beyond.inverse_capacity)
+    )
 
 
 def _flow_that_loses(design: Design, pressure: Value, rho: Value) -> Value:

@@ -5,22 +5,20 @@ All stages of a search share one loop, so that the march is compiled once. Each 
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fastboil.engine.graphs.graph import Value, as_node, chosen, iterate
 from fastboil.rating.design import Design
 from fastboil.rating.flags import RatingFlag
-from fastboil.rating.marching.march import FAILURE, Marched
+from fastboil.rating.marching.march import Marched
+from fastboil.rating.records import flattened, refilled
 from fastboil.rating.searches.bracket import HOPELESS, Bracket, Rules, Trial, first_bracket, narrowed
 from fastboil.rating.searches.scan import Scan, Span
 from fastboil.rating.searches.walk import Walk
-
-MISSED = "missed"  # the largest miss of any search, as a share of what it accepts
-HAS_SECOND_ROOT = "has second root"
 
 _MOST_TRIALS, _MOST_TRIALS_WITH_A_SECOND_TRY = 100, 250
 _STEEPER_IN_A_WALK = 100.0  # the last resort looks more closely before it takes a steep slope for a jump
@@ -71,13 +69,6 @@ class Progress(NamedTuple):
     second_try: SecondTry = SecondTry()
     scan: Scan = Scan()
     walk: Walk = Walk(math.nan, math.nan)
-
-    def flattened(self) -> list[Value]:
-        return [value for part in self for value in part]
-
-    def refilled(self, values: Iterator[Value]) -> "Progress":
-        """The reverse of `flattened`. It takes only as many values as it needs."""
-        return Progress._make(part._make(next(values) for _ in part) for part in self)
 
 
 Attempter = Callable[[Design, Value], Attempt]
@@ -143,7 +134,7 @@ def scan_and_search(attempt: Attempter, design: Design, rules: Rules, span: Span
     # A walk has shown that no root lies below its own.
     if_walked = end.scan.has_a_root_above(end.bracket.at, end.walk.is_above_zero)
     has_second_root = np.where(end.second_try.has_begun, if_walked, end.scan.has_another_root(end.bracket.at))
-    marched[HAS_SECOND_ROOT] = np.where(has_second_root, 1.0, 0.0)
+    marched = marched._replace(has_second_root=np.where(has_second_root, 1.0, 0.0))
     return _found(end, marched, rules)
 
 
@@ -160,32 +151,34 @@ def _run(
     most_trials: int,
 ) -> tuple[Progress, Marched]:
     """The progress at the end of the loop, and the last march."""
-    keys: list[Any] = []
+    traced: list[Marched] = []
 
     def one_pass(*values: Value) -> tuple[Sequence[Value], Value]:
-        progress = start.refilled(iter(values))
+        progress = refilled(start, iter(values))
         marched, error, side_if_failed = attempt(design.given(**progress.hints._asdict()), progress)
-        keys[:] = marched
-        has_failed = marched[FAILURE] > 0
-        trial = Trial(np.where(has_failed, math.nan, error), marched[FAILURE], side_if_failed)
-        hints = Hints(*(marched.get(name, old) for name, old in progress.hints._asdict().items()))
+        traced.append(marched)
+        has_failed = marched.failure > 0
+        trial = Trial(np.where(has_failed, math.nan, error), marched.failure, side_if_failed)
+        hints = progress.hints._replace(**marched.hints)
         progress = progress._replace(hints=chosen(has_failed, progress.hints, hints))
         progress, is_done = advance(progress, trial)
-        return (*progress.flattened(), *marched.values()), is_done
+        return (*flattened(progress), *flattened(marched)), is_done
 
-    first = [as_node(value) for value in start.flattened()]
+    first = [as_node(value) for value in flattened(start)]
     results = iter(iterate(one_pass, first, most_trials, search=True))
-    end = start.refilled(results)
-    return end, dict(zip(keys, results, strict=True))
+    end = refilled(start, results)
+    return end, refilled(traced[-1], results)
 
 
 def _found(end: Progress, marched: Marched, rules: Rules) -> Found:
     bracket, second_try = end.bracket, end.second_try
     is_met = bracket.is_met(rules)
-    failure = bracket.cause_of_failure(marched[FAILURE], rules)
+    failure = bracket.cause_of_failure(marched.failure, rules)
     failure = np.where(second_try.has_begun, second_try.first_failure, failure)
-    marched[FAILURE] = np.where(is_met, 0.0, failure)
-    marched[MISSED] = np.maximum(marched.get(MISSED, 0.0), abs(bracket.error) / rules.miss_at_a_jump)
+    miss = np.maximum(
+        0.0 if marched.miss is None else marched.miss, abs(bracket.error) / rules.miss_at_a_jump
+    )
+    marched = marched.with_failure(np.where(is_met, 0.0, failure))._replace(miss=miss)
     root = np.where(second_try.has_begun & ~is_met, second_try.first_ended_at, bracket.at)
     return Found(marched, root, bracket.slope)
 

@@ -11,9 +11,10 @@ import numpy as np
 from fastboil.engine.graphs.graph import Value
 from fastboil.fluids import Saturation
 from fastboil.rating.design import Design
-from fastboil.rating.flags import WOULD_CHOKE, RatingFlag
-from fastboil.rating.marching.march import FAILURE, Marched, inlet_at, inlet_enthalpy, march
-from fastboil.rating.marching.step import Station, first_failure, target_enthalpy
+from fastboil.rating.flags import WOULD_CHOKE, RatingFlag, first_failure
+from fastboil.rating.marching.march import Marched, inlet_at, march
+from fastboil.rating.marching.station import Station
+from fastboil.rating.marching.zones import inlet_enthalpy, target_enthalpy
 from fastboil.rating.searches.bracket import HOPELESS, TOO_HIGH, TOO_LOW, Rules
 from fastboil.rating.searches.first_flow import first_flow, flows_to_scan, flows_to_walk
 from fastboil.rating.searches.search import Attempt, scan_and_search, search, search_twice
@@ -54,12 +55,12 @@ def solved(design: Design, failure: Value) -> Marched:
 
 
 def duty_of(design: Design, marched: Marched) -> Value:
-    change = marched["outlet", "enthalpy"] - marched["inlet", "enthalpy"]
+    change = marched.outlet.enthalpy - marched.inlet.enthalpy
     return design.setup.sign * design.circuits * design.mass_flow * change
 
 
 def _is(marched: Marched, flag: RatingFlag) -> Value:
-    return marched[FAILURE] == float(flag)
+    return marched.failure == float(flag)
 
 
 def _has_outlet_pressure(design: Design) -> bool:
@@ -91,15 +92,17 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
         is_idle = np.isnan(log_ratio)
         marched = _at_flow(at_flow, first_failure(failure, [(is_idle, RatingFlag.NOT_COMPUTED)]))
         # Close to choking, a rough march cannot be trusted.
-        is_too_fast = design.by_care(
-            marched["outlet", "p"] < _LEAST_SCANNED * marched["inlet", "p"], np.False_
+        is_too_fast = design.by_care(marched.outlet.p < _LEAST_SCANNED * marched.inlet.p, np.False_)
+        marched = marched.with_failure(
+            first_failure(marched.failure, [(is_too_fast, RatingFlag.PRESSURE_COLLAPSE)])
         )
-        marched[FAILURE] = first_failure(marched[FAILURE], [(is_too_fast, RatingFlag.PRESSURE_COLLAPSE)])
         if "duty" in design:
             duty = duty_of(at_flow, marched)
             if "is_second_try" in design:
-                target = target_enthalpy(design, design.setup.fluid.at(p_sat=marched["outlet", "p"]))
-                to_the_target = duty_of(at_flow, marched | {("outlet", "enthalpy"): target})
+                target = target_enthalpy(design, design.setup.fluid.at(p_sat=marched.outlet.p))
+                to_the_target = duty_of(
+                    at_flow, marched._replace(outlet=marched.outlet._replace(enthalpy=target))
+                )
                 duty = np.where(design["is_second_try"], to_the_target, duty)
             error = np.log(np.maximum(duty / design["duty"], _LEAST_SHARE))
         else:
@@ -127,20 +130,20 @@ def _with_flow_found(design: Design, failure: Value) -> Marched:
     if has_length and "duty" in design:
         # If a flow that could carry the duty does not choke, it is the tube that is too small.
         cause = np.where(root > 0, float(RatingFlag.UNREACHABLE), cause)
-    return marched | {FAILURE: np.where(_is(marched, RatingFlag.PRESSURE_COLLAPSE), cause, marched[FAILURE])}
+    return marched.with_failure(np.where(_is(marched, RatingFlag.PRESSURE_COLLAPSE), cause, marched.failure))
 
 
 def _shortfall(design: Design, marched: Marched) -> Value:
     """How far a march to the tube's end falls short of the outlet's state. It grows with the flow."""
-    setup, start = design.setup, marched["inlet", "enthalpy"]
-    ends = setup.fluid.at(p_sat=marched["outlet", "p"])
+    setup, start = design.setup, marched.inlet.enthalpy
+    ends = setup.fluid.at(p_sat=marched.outlet.p)
     wanted = setup.sign * (target_enthalpy(design, ends) - start)
-    reached = setup.sign * (marched["outlet", "enthalpy"] - start)
+    reached = setup.sign * (marched.outlet.enthalpy - start)
     error = 2 * (wanted - reached) / (abs(wanted) + abs(reached))
     if design.imposed_flux is None:
         # Near the temperature beyond the wall the enthalpy hardly responds. This keeps the slope near 1.
         saturated, T_source = ends.T_dew if setup.boiling else ends.T_sat, design.source_temperature
-        left = abs(T_source - marched["outlet", "T"]) / abs(T_source - saturated)
+        left = abs(T_source - marched.outlet.T) / abs(T_source - saturated)
         error = error / np.clip(left, _LEAST_LEFT, 1.0)
     # An outlet on the saturation line ends on the side from which it is given, and has that side's slopes.
     return error + 2 * _TOLERANCE_OF_FLOW * (-1 if "x_out" in design else 1)
@@ -160,7 +163,7 @@ def _at_flow(design: Design, failure: Value) -> Marched:
         else:  # the inlet is no longer superheated
             too_high = _is(marched, RatingFlag.INVALID_INPUT)
         side = np.where(failure > 0, HOPELESS, np.where(too_high, TOO_HIGH, TOO_LOW))
-        return Attempt(marched, np.log(marched["outlet", "p"] / given), side)
+        return Attempt(marched, np.log(marched.outlet.p / given), side)
 
     usual_growth = design["G"] ** 1.5  # of the pressure drop, from one trial of the flow to the next
     rules = Rules(
@@ -178,7 +181,7 @@ def _at_flow(design: Design, failure: Value) -> Marched:
     found = (search_twice if is_outermost and _may_pass_its_outlet(design) else search)(
         attempt, design, rules
     )
-    return found.marched | {"pressure_guess": found.root / usual_growth, "pressure_slope": found.slope}
+    return found.marched.with_hints(pressure_guess=found.root / usual_growth, pressure_slope=found.slope)
 
 
 def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
@@ -196,11 +199,11 @@ def _from_pressure(design: Design, p: Value, failure: Value) -> Marched:
         found["fixed_goal"] = np.where(design["is_second_try"], fixed, math.nan)
     design = design.given(**found)
     inlet, x_in = inlet_at(design, p, failure)
-    found["inlets_difference"] = setup.sign * (inlet.T_other - inlet.T)
+    found["inlets_difference"] = setup.sign * (inlet.T_surroundings - inlet.T)
     design = design.given(**found)
     is_counter_flow = design.surroundings.is_counter_flow
     marched = _against_the_stream(design, inlet) if is_counter_flow else march(design, inlet)
-    return marched | {("inlet", "x"): x_in} | {("found", name): value for name, value in found.items()}
+    return marched._replace(x_in=x_in, found=marched.found | found)
 
 
 def _against_the_stream(design: Design, inlet: Station) -> Marched:
@@ -212,9 +215,9 @@ def _against_the_stream(design: Design, inlet: Station) -> Marched:
     widest, is_sizing = design["inlets_difference"] / scale, "length" not in design
 
     def attempt(design: Design, difference: Value) -> Attempt:
-        marched = march(design, inlet._replace(T_other=inlet.T + sign * scale * difference))
-        T_start, T_end = marched["inlet", "T_other"], marched["outlet", "T_other"]
-        error = sign * (T_end - inlet.T_other) / scale
+        marched = march(design, inlet._replace(T_surroundings=inlet.T + sign * scale * difference))
+        T_start, T_end = marched.inlet.T_surroundings, marched.outlet.T_surroundings
+        error = sign * (T_end - inlet.T_surroundings) / scale
         # More heat shortens a sized tube, and lowers a condenser's pressure drop but raises an evaporator's.
         needs_heat = _is(marched, RatingFlag.UNREACHABLE) | (sign * (T_end - T_start) < 0)
         if is_sizing or not design.setup.boiling:
@@ -223,7 +226,9 @@ def _against_the_stream(design: Design, inlet: Station) -> Marched:
         if is_sizing:  # a tube that grows until its pressure collapses lacks a larger stream, if one would do
             is_starved = _is(marched, RatingFlag.PRESSURE_COLLAPSE) & (difference < widest)
             is_starved = is_starved & (inlet.failure == 0)
-            marched[FAILURE] = np.where(is_starved, float(RatingFlag.UNREACHABLE), marched[FAILURE])
+            marched = marched.with_failure(
+                np.where(is_starved, float(RatingFlag.UNREACHABLE), marched.failure)
+            )
         return Attempt(marched, error, np.where(inlet.failure > 0, HOPELESS, side))
 
     rules = Rules(
@@ -251,4 +256,4 @@ def _against_the_stream(design: Design, inlet: Station) -> Marched:
             known_error=-widest,
         )
     found = search(attempt, design, rules)
-    return found.marched | {"stream_guess": found.root / widest, "stream_slope": found.slope}
+    return found.marched.with_hints(stream_guess=found.root / widest, stream_slope=found.slope)

@@ -38,9 +38,13 @@ class Beyond:
 
     T: Value
     resistance: Value | None  # K m/W, from T to the wall, with any fouling; None if nothing lies between
-    approach: Value = 0.0  # K/W: how fast T moves towards the refrigerant's temperature as heat crosses
+    inverse_capacity: Value = 0.0  # K/W: how fast T moves towards the refrigerant's as heat crosses
     checks: Mapping[MethodLimit, Check] = field(default_factory=dict)
     to_integrate: Mapping[str, Value] = field(default_factory=dict)  # over the length, for `Balance`
+
+    @property
+    def resistance_or_zero(self) -> Value:
+        return 0.0 if self.resistance is None else self.resistance
 
 
 @dataclass(frozen=True)
@@ -104,8 +108,8 @@ class Surroundings:
         """Before any heat has crossed. Under an imposed flux it is not used."""
         return 0.0 if self.temperature is None else inputs[self.temperature.name]
 
-    def change_per_watt(self, inputs: Inputs) -> Value:
-        """How far one watt moves its temperature along the tube, in K/W, where it enters."""
+    def inverse_capacity_at_entry(self, inputs: Inputs) -> Value:
+        """How far one watt moves its temperature along the tube, in K/W."""
         return 0.0
 
     def beyond_the_wall(self, inputs: Inputs, place: AtTheWall) -> Beyond:
@@ -130,6 +134,9 @@ class TubeSide:
     resistance: Value | None  # m² K/W on the bore's area, with any fouling; None if there is none
     capacity_rate: Value | None = None  # W/K; None if it keeps its temperature
     checks: Mapping[MethodLimit, Check] = field(default_factory=dict)
+
+    def T_after(self, heat: Value) -> Value:
+        return self.T if self.capacity_rate is None else self.T - heat / self.capacity_rate
 
 
 class BundleSurroundings(Surroundings):

@@ -89,7 +89,7 @@ class SecondaryStream(BundleSurroundings):
     def is_counter_flow(self) -> bool:
         return self._is_counter_flow
 
-    def change_per_watt(self, inputs: Inputs) -> Value:
+    def inverse_capacity_at_entry(self, inputs: Inputs) -> Value:
         return 1 / (inputs["m_secondary"] * self.liquid.cp(inputs["T_secondary"]))
 
     def beyond_the_wall(self, inputs: Inputs, place: AtTheWall) -> Beyond:
@@ -99,8 +99,8 @@ class SecondaryStream(BundleSurroundings):
         T = place.T_surroundings - self.sign * place.heat * per_flow / cp_at_start
         T_in_table = self._within_table(T)
         resistance, checks = self._resistance(inputs, T_in_table, inputs.get("D_annulus"), place.diameter)
-        approach = per_flow / self.liquid.cp(T_in_table)
-        return Beyond(T, resistance / (math.pi * place.diameter), approach, checks)
+        inverse_capacity = per_flow / self.liquid.cp(T_in_table)
+        return Beyond(T, resistance / (math.pi * place.diameter), inverse_capacity, checks)
 
     def tube_side(self, inputs: Inputs, bore: Value, heat: Value) -> TubeSide:
         T_in, flow = inputs["T_secondary"], inputs["m_secondary"]
