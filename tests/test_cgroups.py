@@ -10,6 +10,7 @@ import pytest
 from fastboil import cgroups
 from fastboil.engine.sharing import threads
 from fastboil.memory import free_memory
+from fastboil.sweeps import lazy
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has cgroups")
 
@@ -51,7 +52,7 @@ def test_the_tightest_limit_above_a_nested_job_holds(files, tmp_path, monkeypatc
     assert (free_memory(), cgroups.cpu_quota(), threads.default_threads()) == (4_000_000, 0.5, 1)
     for chosen, used in ((None, 1), (5, 5)):
         with dask.config.set(num_workers=chosen):
-            threads.hold_dask_to_quota()
+            lazy.hold_dask_to_quota()
             assert dask.config.get("num_workers") == used
 
 

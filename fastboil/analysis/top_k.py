@@ -9,11 +9,11 @@ from functools import reduce
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.layers import ArraySliceDep
 
 from fastboil.analysis import loops
 from fastboil.jobs.limits import Limit
 from fastboil.sweeps.blocks import aligned, in_chunks, usual_chunk
+from fastboil.undocumented.in_dask import ArraySliceDep
 
 # A candidate is a row of floats: these fields, and then its value of each variable.
 _SCORE = 0  # higher is better; minus infinity where there is no candidate

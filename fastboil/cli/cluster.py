@@ -81,10 +81,10 @@ def on_cluster(args: argparse.Namespace, chunk_size: int) -> Iterator[None]:
 
 def _memory_of_worker(workers: int) -> int | str:
     """Dask would share out the whole machine's memory, even in a batch job that may use only a part."""
-    from distributed.system import MEMORY_LIMIT
+    from fastboil.undocumented.in_dask import memory_that_dask_sees
 
     left = cgroups.memory_left()
-    return int(left / workers) if left < MEMORY_LIMIT else "auto"
+    return int(left / workers) if left < memory_that_dask_sees() else "auto"
 
 
 @contextmanager

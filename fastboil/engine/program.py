@@ -4,9 +4,10 @@ import hashlib
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fastboil.caches import BoundedCache
 from fastboil.engine.graphs.derivatives import differentiate
@@ -15,6 +16,7 @@ from fastboil.engine.graphs.rewriting import Listing, fingerprint_of, graph_of, 
 from fastboil.engine.running.routine import Routine
 
 Wanted = tuple[Hashable, ...]
+Name = TypeVar("Name", bound=Hashable)  # of a result: text, or (result, input) for a derivative
 
 _MOST_VARIANTS = 256  # of one program: choices of its results, and of derivatives
 _received: "BoundedCache[Program]" = BoundedCache(512)
@@ -26,11 +28,11 @@ class Program:
     From then on the graph is all that runs, is hashed or is pickled. The function is not kept.
     """
 
-    def __init__(self, function: Callable[[Mapping[str, Value]], Mapping[Any, Value]], names: Iterable[str]):
+    def __init__(self, function: Callable[[Mapping[str, Value]], Mapping[Name, Value]], names: Iterable[str]):
         self.names = tuple(names)
         with np.errstate(all="ignore"):
             traced = function({name: symbol(name) for name in self.names})
-        self.results = {name: as_node(value) for name, value in traced.items()}
+        self.results: dict[Any, Node] = {name: as_node(value) for name, value in traced.items()}
         self._routines: BoundedCache[Routine] = BoundedCache(_MOST_VARIANTS)
         self._differentiated: BoundedCache[Program] = BoundedCache(_MOST_VARIANTS)
 
@@ -44,7 +46,7 @@ class Program:
         facts = (self.names, list(self.results), fingerprint_of(self._listing))
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restored, (self.fingerprint, self.names, list(self.results), self._listing)
 
     def terms(self, wanted: Iterable[Hashable]) -> list[Node]:
@@ -55,12 +57,15 @@ class Program:
         found = self._routines.get(wanted)
         return found or self._routines.get_or_make(wanted, lambda: Routine(self.terms(wanted), self.names))
 
-    def point(self, inputs: Mapping[str, float], wanted: Wanted) -> tuple[Any, ...]:
+    def point(self, inputs: Mapping[str, float], wanted: Wanted) -> tuple[Value, ...]:
         """The wanted results for Python floats."""
         return self.routine(wanted).point([inputs[name] for name in self.names])
 
-    def some(self, inputs: Mapping[str, Any], wanted: Wanted) -> tuple[Any, ...]:
-        """The wanted results under NumPy, each over only the axes that it spans. Unread inputs may lack."""
+    def some(self, inputs: Mapping[str, Value], wanted: Wanted) -> tuple[Value, ...]:
+        """The wanted results under NumPy, each over only the axes that it spans.
+
+        An input on which they do not depend may be left out.
+        """
         return self.routine(wanted).interpreter.arrays([inputs.get(name, math.nan) for name in self.names])
 
     def differentiated(self, wanted: Wanted, by: Sequence[str]) -> "Program":
@@ -70,22 +75,22 @@ class Program:
     def _with_slopes(self, wanted: Wanted, by: Sequence[str]) -> "Program":
         values, slopes = differentiate(self.terms(wanted), [symbol(name) for name in by])
         results: dict[Hashable, Value] = dict(zip(wanted, values, strict=True))
-        for result, value, own in zip(wanted, values, slopes, strict=True):
-            for name, slope in zip(by, own, strict=True):
+        for result, value, gradient in zip(wanted, values, slopes, strict=True):
+            for name, slope in zip(by, gradient, strict=True):
                 results[result, name] = np.where(np.isnan(value), math.nan, slope)
         return Program(lambda _: results, self.names)
 
     def run(
         self,
-        inputs: Mapping[str, Any],
-        wanted: Mapping[Any, Any],
+        inputs: Mapping[str, Value],
+        wanted: Mapping[Name, DTypeLike],
         *,
-        into: Mapping[Any, np.ndarray] | None = None,
+        into: Mapping[Name, np.ndarray] | None = None,
         threads: int = 1,
         like: tuple[int, ...] | None = None,
         compiled: bool | None = None,
         precision: str = "float64",
-    ) -> dict[Any, np.ndarray]:
+    ) -> dict[Name, np.ndarray]:
         """Arrays of the inputs' broadcast shape, for `wanted`: a dtype for each result's name.
 
         `into` holds arrays (or views) to fill instead of fresh ones. `like` is the shape to plan for,
@@ -123,7 +128,7 @@ def _owner(array: np.ndarray) -> int:
     return id(array if array.base is None else array.base)
 
 
-def _compact(array: np.ndarray, written: set[int]) -> Any:
+def _compact(array: np.ndarray, written: set[int]) -> float | np.ndarray:
     """A float, or an array without broadcast repeats."""
     if 0 in array.strides:
         array = array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ import fastboil
 from fastboil.jobs.record import FORMAT_VERSION
 from fastboil.jobs.room import require_memory
 from fastboil.sweeps.blocks import Where, is_flags, lazy_data, read_blocks, usual_chunk
-from fastboil.sweeps.chunks import chunk_slices
+from fastboil.sweeps.chunks import chunk_slices, count_chunks
 from fastboil.sweeps.lazy import content_name
 
 _CHUNKS_IN_FLIGHT = 4
@@ -52,6 +52,10 @@ class WriteBatch:
     def places(self) -> list[Where]:
         return [dict(zip(self.dims, where, strict=True)) for where in chunk_slices(self.shape, self.chunk)]
 
+    @property
+    def chunk_count(self) -> int:
+        return count_chunks(self.shape, self.chunk)
+
     def read(self, ds: xr.Dataset, places: Sequence[Where]) -> Iterator[dict[str, np.ndarray]]:
         chunk = dict(zip(self.dims, self.chunk, strict=True))
         for blocks in read_blocks([ds.variables[name] for name in self.names], chunk, places):
@@ -61,16 +65,26 @@ class WriteBatch:
         return math.prod(self.chunk) * sum(ds.variables[name].dtype.itemsize for name in self.names)
 
 
+def total_chunks(batches: Iterable[WriteBatch]) -> int:
+    return sum(batch.chunk_count for batch in batches)
+
+
+def total_bytes(ds: xr.Dataset, batches: Iterable[WriteBatch]) -> int:
+    """A short last chunk takes as much room as the others."""
+    return sum(batch.chunk_count * batch.bytes_in_chunk(ds) for batch in batches)
+
+
 def batches_of(ds: xr.Dataset) -> list[WriteBatch]:
+    """The variables of numbers, grouped by their dimensions."""
     by_dims: dict[tuple[Hashable, ...], list[str]] = {}
     for name in sorted(ds.data_vars, key=is_flags):
         if ds.variables[name].dtype.kind in "fiu" and ds.variables[name].size:
             by_dims.setdefault(ds.variables[name].dims, []).append(str(name))
-    return [
-        WriteBatch(tuple(names), dims, first.shape, tuple(usual_chunk(first).values()))
-        for dims, names in by_dims.items()
-        for first in [ds.variables[names[0]]]
-    ]
+    batches = []
+    for dims, names in by_dims.items():
+        first = ds.variables[names[0]]
+        batches.append(WriteBatch(tuple(names), dims, first.shape, tuple(usual_chunk(first).values())))
+    return batches
 
 
 def batches_to_write(ds: xr.Dataset) -> list[WriteBatch]:
@@ -103,12 +117,14 @@ def storable(ds: xr.Dataset) -> xr.Dataset:
             texts = np.array([_as_unicode(text) for text in variable.values.flat], variable.dtype)
             mended = {name: (variable.dims, texts.reshape(variable.shape), variable.attrs)}
             ds = ds.assign_coords(mended) if name in ds.coords else ds.assign(mended)
-    own = {name: value for name, value in _plain(ds.attrs).items() if name not in BOOKKEEPING}
-    ds.attrs = {"fastboil_version": fastboil.__version__} | own | {"fastboil_format": FORMAT_VERSION}
+    kept = {name: value for name, value in _plain(ds.attrs).items() if name not in BOOKKEEPING}
+    ds.attrs = {"fastboil_version": fastboil.__version__} | kept | {"fastboil_format": FORMAT_VERSION}
     return ds
 
 
-def _plain(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+def _plain(attributes: Mapping[Hashable, object]) -> dict[Hashable, object]:
+    """Text and numbers stay as they are, and anything else becomes JSON."""
+
     def is_plain(value: Any) -> bool:
         if isinstance(value, list | tuple):
             return bool(value) and all(type(item) in (int, float) for item in value)
@@ -134,7 +150,7 @@ def _as_unicode(value: object) -> object:
 def fingerprint(ds: xr.Dataset) -> str | None:
     """A hash of all that would be written; None if only computing it could tell what it holds."""
 
-    def described(attributes: Mapping[str, Any]) -> bytes:
+    def described(attributes: Mapping[str, object]) -> bytes:
         facts = {name: np.asarray(v).tolist() for name, v in attributes.items() if name != "numpy_version"}
         return json.dumps(facts, sort_keys=True).encode()
 
@@ -154,45 +170,59 @@ def fingerprint(ds: xr.Dataset) -> str | None:
     return digest.hexdigest()
 
 
+class _Labels(NamedTuple):
+    """The names under which one variable of flags is counted: one for each position on `dim`, or just one."""
+
+    dim: Hashable | None
+    names: list[str]
+
+
+def _labels_of(ds: xr.Dataset, flags: str) -> _Labels:
+    stem = flags.removesuffix("flags")
+    methods = ds.variables.get(f"{stem}method")
+    if methods is None or methods.ndim > 1 or not set(methods.dims) <= set(ds.variables[flags].dims):
+        return _Labels(None, [stem.rstrip("_") or "all"])
+    return _Labels(
+        methods.dims[0] if methods.dims else None, [str(name) for name in np.ravel(methods.values)]
+    )
+
+
+def _count_points(ds: xr.Dataset, flags: Sequence[str]) -> int:
+    """Each method's points apart. Where there are no methods, the size of the largest variable."""
+    of_methods = [name for name in flags if f"{name.removesuffix('flags')}method" in ds.coords]
+    if of_methods:
+        return sum(ds.variables[name].size for name in of_methods)
+    return max((ds.variables[name].size for name in flags or ds.data_vars), default=0)
+
+
 class InRangeCounts:
     """Counts of the points whose flags are 0, under each method's name."""
 
     def __init__(self, ds: xr.Dataset) -> None:
-        self.good: Counter[str] = Counter()
-        self._ds = ds
-        self._totals: dict[str, int] = {}
-        self._labels: dict[str, tuple[Hashable | None, list[str]]] = {}
-        flagged = [str(name) for name in ds.data_vars if is_flags(name) and ds.variables[name].size]
-        for name in flagged:
-            stem, variable = name.removesuffix("flags"), ds.variables[name]
-            own = ds.variables.get(f"{stem}method")
-            if own is not None and own.ndim < 2 and set(own.dims) <= set(variable.dims):
-                self._labels[name] = next(iter(own.dims), None), [str(m) for m in np.ravel(own.values)]
-            else:
-                self._labels[name] = None, [stem.rstrip("_") or "all"]
-            for label in self._labels[name][1]:
-                self._totals[label] = self._totals.get(label, 0) + variable.size // len(self._labels[name][1])
-        of_methods = [
-            ds.variables[n].size for n in flagged if f"{n.removesuffix('flags')}method" in ds.coords
-        ]
-        sizes = [ds.variables[name].size for name in flagged or ds.data_vars]
-        self.points = sum(of_methods) or max(sizes, default=0)
+        flags = [str(name) for name in ds.data_vars if is_flags(name) and ds.variables[name].size]
+        self.in_range: Counter[str] = Counter()
+        self._ds, self._points = ds, _count_points(ds, flags)
+        self._labels = {name: _labels_of(ds, name) for name in flags}
+        self._totals: Counter[str] = Counter()
+        for name, labels in self._labels.items():
+            for label in labels.names:
+                self._totals[label] += ds.variables[name].size // len(labels.names)
 
     def add(self, blocks: Mapping[str, np.ndarray], where: Where) -> dict[str, int]:
-        """Count one chunk, and give its own counts."""
+        """Count one chunk, and give the counts of that chunk alone."""
         counts: Counter[str] = Counter()
         for name in blocks.keys() & self._labels.keys():
-            (dim, labels), block = self._labels[name], blocks[name]
-            if dim is not None:
-                labels, block = (
-                    labels[where[dim]],
-                    np.moveaxis(block, self._ds.variables[name].dims.index(dim), 0),
-                )
-            for label, flags in zip(labels, [block] if dim is None else block, strict=True):
+            dim, labels = self._labels[name]
+            if dim is None:
+                by_label = [blocks[name]]
+            else:
+                labels = labels[where[dim]]
+                by_label = list(np.moveaxis(blocks[name], self._ds.variables[name].dims.index(dim), 0))
+            for label, flags in zip(labels, by_label, strict=True):
                 counts[label] += int(flags.size - np.count_nonzero(flags))
-        self.good.update(counts)
+        self.in_range.update(counts)
         return dict(counts)
 
     def summary(self, path: Path, chunks: int, reused: int = 0, up_to_date: bool = False) -> Summary:
-        shares = {label: self.good[label] / total for label, total in self._totals.items()}
-        return Summary(path, self.points, shares, chunks, reused, up_to_date)
+        shares = {label: self.in_range[label] / total for label, total in self._totals.items()}
+        return Summary(path, self._points, shares, chunks, reused, up_to_date)

@@ -19,6 +19,8 @@ from fastboil.tabular.writing import unescape_text
 MOST_COLUMNS = 16_384
 _LONGEST_LINE = 2_000_000
 _COPIES = 5  # of the file's size: its bytes, its text and its columns
+_FIRST_LINE_OF_VALUES = 2
+_LONGEST_CELL_SHOWN = 40
 _LABELS = ("fluid", "tube")  # text, also in the files that do not quote them
 _BLANKS = ("", "nan", "n/a", "#n/a")
 _HEADER = re.compile(r"(?P<name>[^:\[]+?)(?::(?P<method>[^\[]+?))?(?: \[(?P<unit>.*)\])?")
@@ -62,20 +64,27 @@ def _by_variable(frame: pd.DataFrame) -> tuple[dict[str, Columns], dict[str, str
         name, method, unit = parts.group("name", "method", "unit") if parts else (whole, None, None)
         if name in found and (method is None or method in found[name] or None in found[name]):
             name, method, unit = whole, None, None  # a user's variable, named like another's column
-        column = frame[header].to_numpy()
-        if column.dtype.kind not in "fiub" and (unit or is_flags(name)):
-            column = _as_numbers(frame[header])
-        elif column.dtype.kind not in "fiub":
-            column = np.array([unescape_text(c) if isinstance(c, str) else "" for c in column], object)
-        found.setdefault(name, {})[method], units[name] = column, unit
+        found.setdefault(name, {})[method] = _values_of(
+            frame[header], is_numeric=bool(unit) or is_flags(name)
+        )
+        units[name] = unit
     return found, units
+
+
+def _values_of(column: pd.Series, is_numeric: bool) -> np.ndarray:
+    values = column.to_numpy()
+    if values.dtype.kind in "fiub":
+        return values
+    if is_numeric:
+        return _as_numbers(column)
+    return np.array([unescape_text(cell) if isinstance(cell, str) else "" for cell in values], object)
 
 
 def _as_numbers(column: pd.Series) -> np.ndarray:
     numbers = pd.to_numeric(column, errors="coerce")
     is_blank = column.isna() | column.astype(str).str.strip().str.lower().isin(_BLANKS)
     if (wrong := column[numbers.isna() & ~is_blank]).size:
-        cell, line = str(wrong.iloc[0])[:40], wrong.index[0] + 2
+        cell, line = str(wrong.iloc[0])[:_LONGEST_CELL_SHOWN], wrong.index[0] + _FIRST_LINE_OF_VALUES
         raise InputError(f"Line {line} has {cell!r} under {column.name}, where a number belongs.")
     return numbers.to_numpy()
 
@@ -133,11 +142,12 @@ def _warn_of_missing_rows(outer_axis: np.ndarray, path: Path) -> None:
     """In a whole file, each value of the first column has the same number of rows."""
     starts = np.flatnonzero(outer_axis[1:] != outer_axis[:-1]) + 1
     *earlier, last = np.diff([0, *starts, len(outer_axis)])
-    if len(set(earlier)) == 1 and last < earlier[0] and outer_axis[-1] == outer_axis[-1]:
+    if len(set(earlier)) == 1 and last < earlier[0] and pd.notna(outer_axis[-1]):
         warn(f"{path} seems to lack rows at its end. Unless you removed them, it has been cut short.")
 
 
 def _gathered(found: Mapping[str, Columns], units: Mapping[str, str | None]) -> xr.Dataset:
+    """The columns before the first result are coordinates."""
     is_result = [is_flags(name) or f"{name}_flags" in found or None not in found[name] for name in found]
     if not any(is_result):
         raise InputError(_NOT_A_RESULT)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from fastboil.errors import InputError
 from fastboil.jobs.record import FORMAT_VERSION, require_known_format
@@ -18,11 +18,30 @@ SPARE_HEADER = "fastboil-request.json"  # not an attribute, which xarray would c
 LOCK_FILE = "fastboil.lock"
 STORE_VERSION = 2  # version 1 has no checksums, and no spare header
 _COPIES = 8  # of its size, which a journal takes in memory
-ChunkNumber = tuple[int, int]  # of the batch, and within it
+
+
+class ChunkNumber(NamedTuple):
+    batch: int
+    position: int  # within the batch
+
+
+class FileRecords(NamedTuple):
+    """Files as they were written, by their paths within the store.
+
+    A description has None for its size and no checksum, since a user may edit a variable's attributes.
+    """
+
+    sizes: dict[str, int | None]
+    checksums: dict[str, str]
+
+
+class ChunkRecord(NamedTuple):
+    files: FileRecords
+    in_range: Mapping[str, int]  # points, by method
 
 
 class Health(IntEnum):
-    """Of several files, that of the worst."""
+    """The state of a file, from best to worst. Several files have the state of the worst."""
 
     WHOLE = 0
     DAMAGED = 1
@@ -41,8 +60,8 @@ class Journal:
     chunk_shapes: list[list[int]] = field(default_factory=list)
     variables: list[str] = field(default_factory=list)
     version: int = STORE_VERSION
-    entries: dict[ChunkNumber, dict[str, Any]] = field(default_factory=dict)
-    frame: dict[str, Any] | None = None
+    entries: dict[ChunkNumber, ChunkRecord] = field(default_factory=dict)
+    frame: FileRecords | None = None
     total: int = 0
     is_lost: bool = False
 
@@ -54,9 +73,8 @@ class Journal:
             require_memory(_COPIES * size, f"The journal of {store}", "Use a machine with more memory.")
             first, *lines = (store / JOURNAL).read_bytes().split(b"\n")
         except (FileNotFoundError, NotADirectoryError):
-            if not (store / SPARE_HEADER).exists() and not (
-                (store / LOCK_FILE).exists() and status_of(store)
-            ):
+            has_lock_and_status = (store / LOCK_FILE).exists() and status_of(store)
+            if not (store / SPARE_HEADER).exists() and not has_lock_and_status:
                 return None
             first, lines = b"", []
         journal = cls._from_header(store, first)
@@ -68,7 +86,7 @@ class Journal:
             journal._read_line(line)
         if not journal.variables:  # version 1 does not list them
             listed = (description_of(store).get("consolidated_metadata") or {}).get("metadata", {})
-            files = journal.frame["sizes"] if journal.frame else listed
+            files = journal.frame.sizes if journal.frame else listed
             journal.variables = [name.partition("/")[0] for name in files]
         return journal
 
@@ -93,10 +111,10 @@ class Journal:
             checksums = dict(entry["checksums"]) if self.version > 1 else {}
             if "frame" in entry:
                 self.total = int(entry["total"])
-                self.frame = {"sizes": dict(entry["frame"]), "checksums": checksums}
+                self.frame = FileRecords(dict(entry["frame"]), checksums)
             else:
-                (batch, number), sizes, good = entry["chunk"], dict(entry["sizes"]), dict(entry["good"])
-                self.entries[batch, number] = {"sizes": sizes, "checksums": checksums, "good": good}
+                files = FileRecords(dict(entry["sizes"]), checksums)
+                self.entries[ChunkNumber(*entry["chunk"])] = ChunkRecord(files, dict(entry["good"]))
         except (ValueError, KeyError, TypeError):
             pass  # cut short by a kill or a full disk, so that its chunk counts as missing
 
@@ -114,24 +132,28 @@ class Journal:
             os.replace(scratch, self.store / name)
 
     def add_frame(self, files: Iterable[str], total: int) -> None:
-        self.frame, self.total = self._listed(files), total
-        self._append({"frame": self.frame["sizes"], "checksums": self.frame["checksums"], "total": total})
+        self.frame, self.total = self._records_of(files), total
+        self._append({"frame": self.frame.sizes, "checksums": self.frame.checksums, "total": total})
 
-    def add(self, chunk: ChunkNumber, files: Iterable[str], good: Mapping[str, int]) -> None:
-        entry = self._listed(files) | {"good": good}
-        self._append({"chunk": chunk} | entry)
-        self.entries[chunk] = entry
+    def add(self, chunk: ChunkNumber, files: Iterable[str], in_range: Mapping[str, int]) -> None:
+        records = self._records_of(files)
+        self._append(
+            {"chunk": chunk, "sizes": records.sizes, "checksums": records.checksums, "good": in_range}
+        )
+        self.entries[chunk] = ChunkRecord(records, in_range)
 
-    def _listed(self, files: Iterable[str]) -> dict[str, Any]:
-        """A description has no size and no checksum, since a user may edit a variable's attributes."""
-        paths = {name: self.store / name for name in files}
-        chunks = {name: path for name, path in paths.items() if path.name != DESCRIPTION}
-        return {
-            "sizes": dict.fromkeys(paths) | {name: path.stat().st_size for name, path in chunks.items()},
-            "checksums": {name: stored_checksum(path) for name, path in chunks.items()},
-        }
+    def _records_of(self, files: Iterable[str]) -> FileRecords:
+        records = FileRecords({}, {})
+        for name in files:
+            path = self.store / name
+            if path.name == DESCRIPTION:
+                records.sizes[name] = None
+            else:
+                records.sizes[name] = path.stat().st_size
+                records.checksums[name] = stored_checksum(path)
+        return records
 
-    def _append(self, line: dict[str, Any]) -> None:
+    def _append(self, line: Mapping[str, object]) -> None:
         with open(self.store / JOURNAL, "a", encoding="ascii") as file:
             file.write("\n" + json.dumps(line))  # the break first ends a torn line
 
@@ -142,11 +164,11 @@ class Journal:
 
     @property
     def bytes_in_chunks(self) -> int:
-        return sum(sum(entry["sizes"].values()) for entry in self.entries.values())
+        return sum(size or 0 for entry in self.entries.values() for size in entry.files.sizes.values())
 
     def health_of_chunks(self, read_all: bool) -> dict[ChunkNumber, Health]:
         """Without `read_all`, a file of the right size is taken to be whole."""
-        return {number: self._health(entry, read_all) for number, entry in self.entries.items()}
+        return {number: self._health(entry.files, read_all) for number, entry in self.entries.items()}
 
     def health_of_frame(self) -> Health:
         """Zarr reads a coordinate whose file is lost as NaN, without a word."""
@@ -154,17 +176,20 @@ class Journal:
             return Health.DAMAGED if self.version > 1 else Health.WHOLE
         return self._health(self.frame, read_all=True)
 
-    def _health(self, entry: Mapping[str, Any], read_all: bool) -> Health:
-        def of_file(file: Path, size: int | None, checksum: str | None) -> Health:
-            if size is None:
-                return Health.WHOLE if description_of(file.parent) else Health.DAMAGED
-            has_size = file.is_file() and file.stat().st_size == size
-            if checksum is None or (has_size and not read_all):
-                return Health.WHOLE if has_size else Health.DAMAGED
-            if not is_sound(file):
-                return Health.DAMAGED
-            return Health.WHOLE if stored_checksum(file) == checksum else Health.CHANGED
-
-        sizes, checksums = entry["sizes"], entry["checksums"]
-        each = (of_file(self.store / name, size, checksums.get(name)) for name, size in sizes.items())
+    def _health(self, files: FileRecords, read_all: bool) -> Health:
+        each = (
+            _health_of_file(self.store / name, size, files.checksums.get(name), read_all)
+            for name, size in files.sizes.items()
+        )
         return max(each, default=Health.WHOLE)
+
+
+def _health_of_file(file: Path, size: int | None, checksum: str | None, read_all: bool) -> Health:
+    if size is None:
+        return Health.WHOLE if description_of(file.parent) else Health.DAMAGED
+    has_size = file.is_file() and file.stat().st_size == size
+    if checksum is None or (has_size and not read_all):
+        return Health.WHOLE if has_size else Health.DAMAGED
+    if not is_sound(file):
+        return Health.DAMAGED
+    return Health.WHOLE if stored_checksum(file) == checksum else Health.CHANGED

@@ -19,16 +19,22 @@ from fastboil.storage.contents import (
     batches_to_write,
     fingerprint,
     frame_of,
+    total_bytes,
+    total_chunks,
 )
-from fastboil.storage.netcdf_access import LOCK, new_file, open_file, writing
-from fastboil.sweeps.chunks import chunk_slices, count_chunks
+from fastboil.storage.netcdf_access import new_file, open_file, writing
+from fastboil.sweeps.chunks import chunk_slices
+from fastboil.undocumented.in_xarray import NETCDF_LOCK
+
+_BYTES_IN_LABEL = 8  # of an axis, which xarray reads whole
+_CHUNK_CACHE = 1024  # bytes; a cache smaller than a chunk makes the library write it at once
 
 
 def open_netcdf(path: Path) -> xr.Dataset:
-    store = NetCDF4DataStore(CachingFileManager(open_file, path.absolute(), mode="r"), lock=LOCK)
+    store = NetCDF4DataStore(CachingFileManager(open_file, path.absolute(), mode="r"), lock=NETCDF_LOCK)
     try:
         sizes = [len(dim) for name, dim in store.ds.dimensions.items() if name in store.ds.variables]
-        require_memory(8 * sum(sizes), f"The axes of {path}", "Open it on a larger machine.")
+        require_memory(_BYTES_IN_LABEL * sum(sizes), f"The axes of {path}", "Open it on a larger machine.")
         return xr.open_dataset(store, cache=False, decode_timedelta=False)
     except BaseException:
         store.close()
@@ -42,39 +48,40 @@ def has_its_checksum(found: xr.Dataset) -> bool:
         for variable in (found.variables[name] for name in batch.names):
             chunk = variable.encoding.get("chunksizes") or batch.chunk
             checksum += sum(_checksum(variable[at].values) for at in chunk_slices(batch.shape, chunk))
-    return found.attrs["fastboil_checksum"] == f"{checksum % 2**64:x}"
+    return found.attrs["fastboil_checksum"] == _as_text(checksum)
 
 
 def save_netcdf(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) -> Summary:
     batches, tally, identity = batches_to_write(ds), InRangeCounts(ds), fingerprint(ds)
-    total = sum(count_chunks(batch.shape, batch.chunk) for batch in batches)
+    total = total_chunks(batches)
     if not overwrite and identity and (counts := _earlier_counts(ds, path, identity)) is not None:
-        tally.good.update(counts)
+        tally.in_range.update(counts)
         return tally.summary(path, total, total, up_to_date=True)
     check_output(path, overwrite)
-    size = sum(count_chunks(b.shape, b.chunk) * b.bytes_in_chunk(ds) for b in batches)
+    size = total_bytes(ds, batches)
     require_disk(size, path)
 
     frame, done, checksum = frame_of(ds, batches), 0, 0
     progress(done, total)
     with atomic_output(path, overwrite) as scratch, new_file(scratch, path, size) as file:
         with writing(path):
-            frame.dump_to_store(NetCDF4DataStore(file, lock=LOCK))
+            frame.dump_to_store(NetCDF4DataStore(file, lock=NETCDF_LOCK))
         for batch in batches:
-            with LOCK, writing(path):
+            with NETCDF_LOCK, writing(path):
                 _create(file, ds, batch)
             places = batch.places
             for where, blocks in zip(places, batch.read(ds, places), strict=True):
-                with LOCK, writing(path):
+                with NETCDF_LOCK, writing(path):
                     for name, block in blocks.items():
                         file[name][(*where.values(), ...)] = block
                 checksum += sum(map(_checksum, blocks.values()))
                 tally.add(blocks, where)
-                progress(done := done + 1, total)
-        with LOCK, writing(path):
+                done += 1
+                progress(done, total)
+        with NETCDF_LOCK, writing(path):
             file.fastboil_fingerprint = identity or ""
-            file.fastboil_checksum = f"{checksum % 2**64:x}"
-            file.fastboil_in_range = json.dumps(tally.good)
+            file.fastboil_checksum = _as_text(checksum)
+            file.fastboil_in_range = json.dumps(tally.in_range)
     return tally.summary(path, total)
 
 
@@ -86,9 +93,8 @@ def _create(file: netCDF4.Dataset, ds: xr.Dataset, batch: WriteBatch) -> None:
     for name in batch.names:
         dtype = ds.variables[name].dtype
         fill = np.nan if dtype.kind == "f" else False
-        # A cache smaller than a chunk makes the library write it at once.
         variable = file.createVariable(
-            name, dtype, dims, chunksizes=batch.chunk or None, fill_value=fill, chunk_cache=1024
+            name, dtype, dims, chunksizes=batch.chunk or None, fill_value=fill, chunk_cache=_CHUNK_CACHE
         )
         variable.set_auto_maskandscale(False)
         variable.setncatts({k: v for k, v in ds.variables[name].attrs.items() if k != "_FillValue"})
@@ -101,6 +107,10 @@ def _checksum(block: np.ndarray) -> int:
     return int(np.asarray(block).view(f"u{block.dtype.itemsize}").sum(dtype=np.uint64))
 
 
+def _as_text(checksum: int) -> str:
+    return f"{checksum % 2**64:x}"
+
+
 def _earlier_counts(ds: xr.Dataset, path: Path, identity: str) -> dict[str, int] | None:
     """The counts in a file of this very request. Attributes outlive an edit, so values are checked too."""
     if not path.is_file():
@@ -109,10 +119,14 @@ def _earlier_counts(ds: xr.Dataset, path: Path, identity: str) -> dict[str, int]
         with open_netcdf(path) as found:
             if found.attrs.get("fastboil_fingerprint") != identity or dict(found.sizes) != dict(ds.sizes):
                 return None
-            if not all(found.variables[name].equals(ds.variables[name]) for name in ds.indexes):
-                return None
-            if has_its_checksum(found):
+            if _has_same_coordinates(found, ds) and has_its_checksum(found):
                 return json.loads(found.attrs["fastboil_in_range"])
     except (OSError, RuntimeError, ValueError, KeyError, IndexError):
         pass
     return None
+
+
+def _has_same_coordinates(found: xr.Dataset, ds: xr.Dataset) -> bool:
+    """The checksum covers neither the axes nor the other coordinates of numbers, such as fixed inputs."""
+    names = [name for name, coord in ds.coords.items() if name in ds.indexes or coord.dtype.kind in "fiu"]
+    return all(found.variables[name].equals(ds.variables[name]) for name in names)

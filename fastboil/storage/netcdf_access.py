@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 import netCDF4
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK  # HDF5 allows one thread at a time
 
 from fastboil.errors import InputError
 from fastboil.files import NO_LOCKS, cache_directory, temporary_folder
 from fastboil.jobs.room import require_disk
+from fastboil.undocumented.in_xarray import NETCDF_LOCK
 
 
 class _NetcdfFile(netCDF4.Dataset):
@@ -92,17 +92,17 @@ def new_file(scratch: Path, path: Path, size: int) -> Iterator[netCDF4.Dataset]:
     """A file of about `size` bytes that ends up in `scratch`. Messages call it `path`."""
     with ExitStack() as stack:
         written = scratch
-        with LOCK, writing(path):
+        with NETCDF_LOCK, writing(path):
             file = _by_path(scratch, "w")
         if file is None:
             written, file = stack.enter_context(_file_elsewhere(path, size))
         try:
             yield file
         except BaseException:
-            with LOCK, suppress(RuntimeError):
+            with NETCDF_LOCK, suppress(RuntimeError):
                 file.close()
             raise
-        with LOCK, writing(path):
+        with NETCDF_LOCK, writing(path):
             file.close()
         if written != scratch:
             shutil.copyfile(written, scratch)
@@ -125,7 +125,7 @@ def _file_elsewhere(path: Path, size: int) -> Iterator[tuple[Path, netCDF4.Datas
                 written = stack.enter_context(temporary_folder(parent)) / "result.nc"
                 require_disk(size, written)
                 written.touch()
-                with LOCK:
+                with NETCDF_LOCK:
                     file = _by_path(written, "w")
             except (OSError, InputError):
                 continue

@@ -1,13 +1,11 @@
 """`open_result`: what `save` wrote, as a dataset again."""
 
-import itertools
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import dask.array as da
 import numpy as np
 import xarray as xr
 
@@ -19,10 +17,10 @@ from fastboil.quantities import RESULTS
 from fastboil.storage.contents import BOOKKEEPING
 from fastboil.storage.csv_reading import open_csv
 from fastboil.storage.journal import STORE_VERSION, Health, Journal
-from fastboil.storage.safe_names import with_own_names
+from fastboil.storage.safe_names import with_original_names
 from fastboil.storage.saving import result_path
 from fastboil.storage.store_files import EDITED, FINISHED, status_of
-from fastboil.sweeps.blocks import is_flags
+from fastboil.sweeps.blocks import VariableReader, is_flags
 from fastboil.sweeps.lazy import as_swept
 
 BYTES_CHECKED_ON_OPENING = 200_000_000
@@ -57,7 +55,7 @@ def open_result(path: PathLike) -> xr.Dataset:
         stored = _open_store(source) if suffix == ".zarr" else _open_file(source)
         try:
             require_known_format(stored.attrs.get("fastboil_format"), source)
-            ds = with_own_names(_lazily(stored, source))
+            ds = with_original_names(_lazily(stored, source))
         except BaseException:
             stored.close()
             raise
@@ -88,19 +86,16 @@ def _remedy(source: Path, error: Exception) -> str:
     return _RERUN if journal.can_resume and "checksum" in str(error) else _REPLACE
 
 
-@dataclass(frozen=True, eq=False)
-class _StoredArray:
+class _CheckedReader(VariableReader):
     """Each chunk of a store is checked when it is read. This names the store if the check fails."""
 
-    array: Any
-    source: Path
-    shape: tuple[int, ...]
-    dtype: np.dtype
-    ndim: int
+    def __init__(self, variable: xr.Variable, source: Path) -> None:
+        super().__init__(variable)
+        self.source = source
 
-    def __getitem__(self, key: Any) -> np.ndarray:
+    def __getitem__(self, key: tuple[int | slice, ...]) -> np.ndarray:
         with _damage_explained(self.source):
-            return xr.Variable([str(axis) for axis in range(self.ndim)], self.array)[key].values
+            return super().__getitem__(key)
 
 
 def _lazily(stored: xr.Dataset, source: Path) -> xr.Dataset:
@@ -114,9 +109,7 @@ def _lazily(stored: xr.Dataset, source: Path) -> xr.Dataset:
         else:
             lengths = variable.encoding.get("preferred_chunks", {})
             chunk = tuple(lengths.get(dim, "auto" if variable.size else -1) for dim in variable.dims)
-            array = _StoredArray(variable._data, source, variable.shape, variable.dtype, variable.ndim)
-            meta = np.empty((0,) * variable.ndim, variable.dtype)
-            variable.data = as_swept(da.from_array(array, chunk, name=False, fancy=False, meta=meta))
+            variable.data = as_swept(_CheckedReader(stored.variables[name], source).to_dask(chunk))
     return ds
 
 
@@ -159,23 +152,24 @@ def _as_saved(ds: xr.Dataset, order: Sequence[str]) -> xr.Dataset:
 def _require_whole(journal: Journal) -> None:
     store, status = journal.store, status_of(journal.store)
     if status != FINISHED and not (status == EDITED and journal.entries):
-        remedy = (
-            "Run the command that began it again, and it will resume." if journal.can_resume else _REPLACE
-        )
-        if journal.version < STORE_VERSION:
-            remedy = f"An earlier version of fastboil began it, and only that can finish it. {_REPLACE}"
-        raise InputError(f"{store} is unfinished. {remedy}")
+        raise InputError(f"{store} is unfinished. {_how_to_finish(journal)}")
     if journal.is_lost:
         return
-    chunks = list(journal.health_of_chunks(journal.bytes_in_chunks <= BYTES_CHECKED_ON_OPENING).values())
-    lost, frame = (
-        max(journal.total - len(chunks), 0) + chunks.count(Health.DAMAGED),
-        journal.health_of_frame(),
-    )
-    if lost or frame == Health.DAMAGED:
-        raise _loss(journal, f"{lost:,} of its chunks" if lost else "some of its coordinates or attributes")
+    read_all = journal.bytes_in_chunks <= BYTES_CHECKED_ON_OPENING
+    chunks, frame = list(journal.health_of_chunks(read_all).values()), journal.health_of_frame()
+    lost = max(journal.total - len(chunks), 0) + chunks.count(Health.DAMAGED)
+    if lost:
+        raise _loss(journal, f"{lost:,} of its chunks")
+    if frame == Health.DAMAGED:
+        raise _loss(journal, "some of its coordinates or attributes")
     if Health.CHANGED in (frame, *chunks):
         warn(f"The values in {store} are not those that fastboil saved: another program has changed them.")
+
+
+def _how_to_finish(journal: Journal) -> str:
+    if journal.version < STORE_VERSION:
+        return f"An earlier version of fastboil began it, and only that can finish it. {_REPLACE}"
+    return "Run the command that began it again, and it will resume." if journal.can_resume else _REPLACE
 
 
 def _require_chunk_files(ds: xr.Dataset, journal: Journal) -> None:
@@ -183,8 +177,8 @@ def _require_chunk_files(ds: xr.Dataset, journal: Journal) -> None:
     for name, variable in ds.variables.items():
         if variable.dtype.kind == "f" or is_flags(name) or name in ds.dims:
             chunk = variable.encoding.get("chunks") or [max(size, 1) for size in variable.shape]
-            lengths = zip(variable.shape, chunk, strict=True)
-            for position in itertools.product(*(range(-(-size // length)) for size, length in lengths)):
+            counts = [math.ceil(size / length) for size, length in zip(variable.shape, chunk, strict=True)]
+            for position in np.ndindex(*counts):
                 if not journal.store.joinpath(str(name), "c", *map(str, position)).is_file():
                     raise _loss(journal, f"its journal, and some of the values of {name}")
     warn(f"{journal.store} has lost its journal, so fastboil cannot be sure that it is whole.")

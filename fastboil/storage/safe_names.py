@@ -1,9 +1,11 @@
 """Names that netCDF or zarr would lose are stored under others, and come back when the result is opened."""
 
+import itertools
 import json
 import re
 import sys
 import unicodedata
+from collections.abc import Hashable, Iterable
 
 import xarray as xr
 
@@ -11,6 +13,7 @@ from fastboil.errors import InputError
 
 _ATTRIBUTE = "fastboil_names"
 _LONGEST = 200  # bytes; netCDF and most disks allow 255
+_LONGEST_STEM = 60  # letters of a name that are kept in its substitute
 _UNSAFE = {
     ".nc": re.compile(r"[/\x00-\x1f\x7f]|^[^\w\x80-\U0010ffff]|\s$"),
     # Each variable is a folder, which must be possible on Windows too.
@@ -33,14 +36,20 @@ def with_safe_names(ds: xr.Dataset, suffix: str) -> xr.Dataset:
         # The coordinates that are not axes are listed with spaces between them.
         is_split = name in ds.coords and name not in ds.dims and name.split() != [name]
         if is_taken or is_split or not _is_safe(name, suffix):
-            stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:60] or "variable"
-            taken = {str(other).casefold() for other in (*names, *renamed.values())}
-            spare = (f"{stem}_{number}" if number else stem for number in range(len(taken) + 2))
-            renamed[name] = next(n for n in spare if n.casefold() not in taken and _is_safe(n, suffix))
+            renamed[name] = _substitute(name, suffix, [*names, *renamed.values()])
         seen.add(name.casefold())
     if not renamed:
         return ds
-    return ds.rename(renamed).assign_attrs({_ATTRIBUTE: json.dumps({v: k for k, v in renamed.items()})})
+    originals = {substitute: name for name, substitute in renamed.items()}
+    return ds.rename(renamed).assign_attrs({_ATTRIBUTE: json.dumps(originals)})
+
+
+def _substitute(name: str, suffix: str, others: Iterable[Hashable]) -> str:
+    """A safe name like this one, with a number if that is needed to tell it from the others."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:_LONGEST_STEM] or "variable"
+    taken = {str(other).casefold() for other in others}
+    candidates = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(1)))
+    return next(spare for spare in candidates if spare.casefold() not in taken and _is_safe(spare, suffix))
 
 
 def _is_safe(name: str, suffix: str) -> bool:
@@ -51,7 +60,7 @@ def _is_safe(name: str, suffix: str) -> bool:
     return size <= _LONGEST and not _UNSAFE[suffix].search(name) and unicodedata.is_normalized("NFC", name)
 
 
-def with_own_names(ds: xr.Dataset) -> xr.Dataset:
+def with_original_names(ds: xr.Dataset) -> xr.Dataset:
     stored = json.loads(ds.attrs.pop(_ATTRIBUTE, "{}"))
-    present = {name: own for name, own in stored.items() if name in ds.variables or name in ds.dims}
+    present = {name: original for name, original in stored.items() if name in ds.variables or name in ds.dims}
     return ds.rename(present) if present else ds

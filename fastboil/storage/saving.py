@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -14,12 +12,7 @@ from fastboil.storage.contents import Progress, Summary, storable
 from fastboil.storage.safe_names import with_safe_names
 from fastboil.sweeps.blocks import require_dataset
 
-_WRITERS = {
-    ".nc": ("netcdf", "save_netcdf"),
-    ".zarr": ("zarr_store", "save_store"),
-    ".csv": ("text_table", "save_csv"),
-    ".xlsx": ("spreadsheet", "save_spreadsheet"),
-}
+_SUFFIXES = (".nc", ".zarr", ".csv", ".xlsx")
 
 
 @suggests_keywords
@@ -56,10 +49,28 @@ def save(
         ds = ds.to_dataset()
     ds, target = storable(require_dataset(ds, "save")), result_path(path)
     ds = with_safe_names(ds, target.suffix.lower())
-    module, function = _WRITERS[target.suffix.lower()]
-    write = getattr(import_module(f"fastboil.storage.{module}"), function)  # each needs its own heavy library
+    write = _writer_for(target.suffix.lower())
     with _reporting(progress, target) as report:
         return write(ds, target, overwrite, report)
+
+
+def _writer_for(suffix: str) -> Callable[[xr.Dataset, Path, bool, Progress], Summary]:
+    """Each is imported only when it is needed, since it brings a heavy library."""
+    if suffix == ".nc":
+        from fastboil.storage.netcdf import save_netcdf
+
+        return save_netcdf
+    if suffix == ".zarr":
+        from fastboil.storage.zarr_store import save_store
+
+        return save_store
+    if suffix == ".csv":
+        from fastboil.storage.text_table import save_csv
+
+        return save_csv
+    from fastboil.storage.spreadsheet import save_spreadsheet
+
+    return save_spreadsheet
 
 
 def result_path(path: PathLike) -> Path:
@@ -67,26 +78,25 @@ def result_path(path: PathLike) -> Path:
         target = Path(path).expanduser()
     except TypeError:
         raise InputError(f"Expected the path of a file, not a {type(path).__name__}.") from None
-    if target.suffix.lower() not in _WRITERS:
-        raise InputError(f"The name of a result ends in {' or '.join(_WRITERS)}; got {target.name!r}.")
+    if target.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"The name of a result ends in {' or '.join(_SUFFIXES)}; got {target.name!r}.")
     return target
 
 
 @contextmanager
 def _reporting(progress: bool | Callable[[int, int], object], target: Path) -> Iterator[Progress]:
-    bars: list[Any] = []
+    bar = None
     with ExitStack() as stack:
 
         def report(done: int, total: int) -> None:
+            nonlocal bar
             if callable(progress):
                 progress(done, total)
             elif progress:
                 from tqdm import tqdm
 
-                if not bars:
-                    bars.append(
-                        stack.enter_context(tqdm(desc=target.name, total=total, initial=done, unit="chunk"))
-                    )
-                bars[0].update(done - bars[0].n)
+                if bar is None:  # not sooner, so that a refusal comes without a bar
+                    bar = stack.enter_context(tqdm(desc=target.name, total=total, initial=done, unit="chunk"))
+                bar.update(done - bar.n)
 
         yield report

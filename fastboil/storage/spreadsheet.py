@@ -26,6 +26,8 @@ _DETAIL_SHEETS = {
     "point": "points",
     "instrument": "instruments",
 }
+_INNERMOST_AXES = ("station", "row", "rank")
+_MOST_LISTED, _FIRST_LISTED = 20, 3  # values of an axis; of a longer one, only the first and the last show
 _IN_EVERY_ROW = ("fluid", "tube")
 _NOT_SHOWN = ("warnings", "request", "job", "numpy_version")
 
@@ -38,9 +40,10 @@ def save_spreadsheet(ds: xr.Dataset, path: Path, overwrite: bool, progress: Prog
     ds, tally = ds.compute(), InRangeCounts(ds)
     flags = {str(name): ds.variables[name].values for name in ds.data_vars if is_flags(name)}
     tally.add(flags, {dim: slice(0, size) for dim, size in ds.sizes.items()})
-    first, *details = ((title, _tidy_rows(part)) for title, part in _sheets_of(ds).items())
+    details = {title: _tidy_rows(part) for title, part in _sheets_of(ds).items()}
+    results = details.pop("results")
     with atomic_output(path, overwrite) as scratch:
-        write_workbook(scratch, dict([first, ("inputs", _input_rows(ds)), *details]))
+        write_workbook(scratch, {"results": results, "inputs": _input_rows(ds), **details})
     progress(1, 1)
     return tally.summary(path, 1)
 
@@ -49,16 +52,25 @@ def _sheets_of(ds: xr.Dataset) -> dict[str, xr.Dataset]:
     everywhere = [dim for dim in ds.dims if all(dim in ds.variables[name].dims for name in ds.data_vars)]
     names: dict[str, list[Hashable]] = {"results": []}
     for name in ds.data_vars:
-        own = (str(dim) for dim in ds.variables[name].dims if dim not in everywhere)
-        titles = ("map" if dim.startswith("map_") else _DETAIL_SHEETS.get(dim) for dim in own)
-        names.setdefault(next(filter(None, titles), "results"), []).append(name)
-    return {title: ds[own] for title, own in names.items() if own or title == "results"}
+        extra_axes = [str(dim) for dim in ds.variables[name].dims if dim not in everywhere]
+        names.setdefault(_sheet_for(extra_axes), []).append(name)
+    return {title: ds[variables] for title, variables in names.items()}
+
+
+def _sheet_for(axes: Sequence[str]) -> str:
+    for axis in axes:
+        if axis.startswith("map_"):
+            return "map"
+        if axis in _DETAIL_SHEETS:
+            return _DETAIL_SHEETS[axis]
+    return "results"
 
 
 def _require_fit(parts: Sequence[xr.Dataset]) -> None:
-    shapes = [(math.prod(part.sizes.values()), len(_column_names(part))) for part in parts]
-    rows, cells = max(rows for rows, _ in shapes), sum(rows * columns for rows, columns in shapes)
-    if rows >= SHEET_ROWS or cells > MOST_WORKBOOK_CELLS or any(n > SHEET_COLUMNS for _, n in shapes):
+    heights = [math.prod(part.sizes.values()) for part in parts]
+    widths = [len(_column_names(part)) for part in parts]
+    rows, cells = max(heights), sum(height * width for height, width in zip(heights, widths, strict=True))
+    if rows >= SHEET_ROWS or cells > MOST_WORKBOOK_CELLS or max(widths) > SHEET_COLUMNS:
         raise InputError(
             f"{rows:,} rows and {cells:,} cells are too many for an xlsx file, which is limited to "
             f"{SHEET_ROWS - 1:,} rows of {SHEET_COLUMNS:,} columns, and {MOST_WORKBOOK_CELLS:,} cells. "
@@ -70,13 +82,17 @@ def _row_axes(part: xr.Dataset) -> list[Hashable]:
     """The methods of one design stand in neighbouring rows, and a profile's stations too."""
     widest = sorted(part.data_vars.values(), key=lambda variable: -variable.ndim)
     dims = dict.fromkeys(dim for variable in widest for dim in variable.dims)
-    return sorted(dims, key=lambda dim: 2 if dim in ("station", "row", "rank") else is_method_axis(dim))
+    return sorted(dims, key=lambda dim: (dim in _INNERMOST_AXES, is_method_axis(dim)))
 
 
 def _column_names(part: xr.Dataset) -> list[Hashable]:
     """What labels a row, then the results, then the notes on the methods."""
     axes = _row_axes(part)
-    shown = [n for n, c in part.coords.items() if c.ndim or n in _IN_EVERY_ROW or is_method_axis(n)]
+    shown = [
+        name
+        for name, coord in part.coords.items()
+        if coord.ndim or name in _IN_EVERY_ROW or is_method_axis(name)
+    ]
     notes = [name for name in shown if part[name].ndim == 1 and is_method_axis(part[name].dims[0])]
     labels = dict.fromkeys([*axes, *(name for name in shown if name not in notes)])
     return [*labels, *part.data_vars, *(name for name in notes if name not in labels)]
@@ -90,9 +106,8 @@ def _tidy_rows(part: xr.Dataset) -> Iterator[Row]:
         variable = part[name].variable
         values = {header_with_unit(str(name), str(variable.attrs.get("units", ""))): variable.values}
         # A rating's `flags` has every bit of its other flags, so that one column of words is enough.
-        if "flag_meanings" in variable.attrs and (
-            name == "flags" or "flags" not in part or not is_flags(name)
-        ):
+        is_covered = is_flags(name) and name != "flags" and "flags" in part
+        if "flag_meanings" in variable.attrs and not is_covered:
             values[f"{name} in words"] = _in_words(variable)
         headers += values
         columns += [np.broadcast_to(aligned(v, variable.dims, axes), shape).ravel() for v in values.values()]
@@ -120,12 +135,8 @@ def _input_rows(ds: xr.Dataset) -> Iterator[Row]:
     inputs = [name for name, c in ds.coords.items() if not c.ndim or name in ds.dims]
     for name in inputs:
         values, unit = ds.variables[name].values, ds.variables[name].attrs.get("units")
-        yield (
-            "input",
-            str(name),
-            _listed(values) if values.ndim else values[()],
-            None if unit == "1" else unit,
-        )
+        shown = _listed(values) if values.ndim else values[()]
+        yield "input", str(name), shown, None if unit == "1" else unit
     for name, value in _request(ds).items():
         if name not in inputs:
             yield "input", name, json.dumps(value, ensure_ascii=False) if _is_nested(value) else value
@@ -146,6 +157,11 @@ def _is_nested(value: object) -> bool:
 
 
 def _listed(values: np.ndarray) -> str:
-    shown = values.tolist() if values.size <= 20 else [*values[:3].tolist(), "...", values[-1]]
-    text = "; ".join(f"{value:.10g}" if isinstance(value, float) else str(value) for value in shown)
-    return text if values.size <= 20 else f"{text} ({values.size:,} values)"
+    if values.size > _MOST_LISTED:
+        ends = [*values[:_FIRST_LISTED].tolist(), "...", values[-1]]
+        return f"{_joined(ends)} ({values.size:,} values)"
+    return _joined(values.tolist())
+
+
+def _joined(values: Sequence[object]) -> str:
+    return "; ".join(f"{value:.10g}" if isinstance(value, float) else str(value) for value in values)

@@ -61,13 +61,13 @@ def zarr_files(folder: Path) -> Iterator[Path]:
 
 def clear_store(store: Path, variables: Iterable[str]) -> None:
     """Remove the variables that fastboil wrote. Any other is set aside, or it would join the next result."""
-    own = set(variables)
+    written = set(variables)
     (store / DESCRIPTION).unlink(missing_ok=True)
     aside = store / f"kept-{uuid.uuid4().hex[:8]}"
     for folder in list(store.iterdir()):
-        if folder.name in own and folder.is_symlink():
+        if folder.name in written and folder.is_symlink():
             folder.unlink()
-        elif folder.name in own:
+        elif folder.name in written:
             _remove_variable(folder)
         elif description_of(folder).get("node_type") == "array":
             aside.mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ from a killed run can do no harm, and a cluster needs no shared disk.
 import errno
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -33,6 +33,8 @@ from fastboil.storage.contents import (
     batches_to_write,
     fingerprint,
     frame_of,
+    total_bytes,
+    total_chunks,
 )
 from fastboil.storage.journal import JOURNAL, LOCK_FILE, STORE_VERSION, ChunkNumber, Health, Journal
 from fastboil.storage.store_files import (
@@ -45,9 +47,12 @@ from fastboil.storage.store_files import (
     status_of,
     zarr_files,
 )
-from fastboil.sweeps.blocks import Where, is_flags
-from fastboil.sweeps.chunks import count_chunks
+from fastboil.sweeps.blocks import VariableReader, Where, is_flags, lazy_data
 from fastboil.sweeps.lazy import require_no_query_planning
+from fastboil.undocumented.in_dask import sources_behind
+from fastboil.undocumented.in_xarray import wrapped_by
+
+_EDITED = "has been changed by another program since fastboil wrote it"
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ def save_store(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) 
     identity, tally, seen = fingerprint(ds), InRangeCounts(ds), _last_change(path)
     # Refusals come before anything is made, and a finished store may well be read-only.
     plan = _plan(ds, path, identity, overwrite)
-    total, journal = _total(plan.batches), plan.earlier
+    total, journal = total_chunks(plan.batches), plan.earlier
     if journal and plan.has_frame and len(journal.entries) == total and status_of(path) == FINISHED:
         _count_earlier(journal, tally)
         return tally.summary(path, total, total, up_to_date=True)
@@ -77,11 +82,10 @@ def save_store(ds: xr.Dataset, path: Path, overwrite: bool, progress: Progress) 
             plan = _plan(ds, path, identity, overwrite)
         with _explained(path, identity):
             journal = _prepare(ds, path, identity, plan)
-        total, reused = _total(plan.batches), _count_earlier(journal, tally)
+        total, reused = total_chunks(plan.batches), _count_earlier(journal, tally)
         progress(reused, total)
         for number, batch in enumerate(plan.batches):
-            for _ in _write_missing(ds, number, batch, journal, tally):
-                progress(len(journal.entries), total)
+            _write_missing(ds, number, batch, journal, tally, lambda: progress(len(journal.entries), total))
         with _explained(path, identity):
             _set_status(path, FINISHED)
     return tally.summary(path, total, reused)
@@ -95,13 +99,9 @@ def _last_change(path: Path) -> tuple[int, int] | None:
     return facts.st_mtime_ns, facts.st_size
 
 
-def _total(batches: Sequence[WriteBatch]) -> int:
-    return sum(count_chunks(batch.shape, batch.chunk) for batch in batches)
-
-
 def _count_earlier(journal: Journal, tally: InRangeCounts) -> int:
     for entry in journal.entries.values():
-        tally.good.update(entry["good"])
+        tally.in_range.update(entry.in_range)
     return len(journal.entries)
 
 
@@ -116,43 +116,64 @@ def _plan(ds: xr.Dataset, path: Path, identity: str | None, overwrite: bool) -> 
         )
     if plan.earlier is not None and not plan.resumes:
         _refuse_own_source(ds, path)
-    sizes = [batch.bytes_in_chunk(ds) for batch in plan.batches]
-    needed = sum(count_chunks(b.shape, b.chunk) * size for b, size in zip(plan.batches, sizes, strict=True))
-    if plan.earlier is not None and plan.earlier.is_lost:
-        needed -= sum(file.stat().st_size for name in ds.data_vars for file in zarr_files(path / str(name)))
-    elif plan.earlier is not None and plan.resumes:
-        needed -= sum(sizes[number] for number, _ in (*plan.earlier.entries, *plan.spoilt))
-    require_disk(needed, path, plan.earlier.bytes_in_chunks if plan.earlier and not plan.resumes else 0)
+    _require_room(ds, plan, path)
     return plan
+
+
+def _require_room(ds: xr.Dataset, plan: _StorePlan, path: Path) -> None:
+    needed, freed, journal = total_bytes(ds, plan.batches), 0, plan.earlier
+    if journal is not None and journal.is_lost:
+        needed -= sum(file.stat().st_size for name in ds.data_vars for file in zarr_files(path / str(name)))
+    elif journal is not None and plan.resumes:
+        sizes = [batch.bytes_in_chunk(ds) for batch in plan.batches]
+        needed -= sum(sizes[chunk.batch] for chunk in (*journal.entries, *plan.spoilt))
+    elif journal is not None:
+        freed = journal.bytes_in_chunks
+    require_disk(needed, path, freed)
 
 
 def _judged(batches: list[WriteBatch], journal: Journal, identity: str | None, overwrite: bool) -> _StorePlan:
     """Whether an earlier store resumes or is replaced. It is refused if it may do neither."""
-    status, edited = status_of(journal.store), "has been changed by another program since fastboil wrote it"
-    if journal.version < STORE_VERSION:
-        obstacle = "has no checksums, since an earlier version of fastboil began it or its records are lost"
-    elif status == EDITED and journal.entries:
-        obstacle = edited
-    elif identity is None:
-        obstacle = "exists, and fastboil cannot tell whether a modified dataset is the one it holds"
-    elif journal.fingerprint != identity:
-        obstacle = "holds the result of a different request, fluid table or version of fastboil"
-    elif not (journal.entries or journal.is_lost or status == FINISHED) or (overwrite and status == FINISHED):
-        return _StorePlan(batches, journal)
-    else:
-        health, frame = journal.health_of_chunks(read_all=True), journal.health_of_frame()
-        if overwrite or Health.CHANGED not in (frame, *health.values()):
-            spoilt = frozenset(number for number, found in health.items() if found != Health.WHOLE)
-            journal.entries = {at: entry for at, entry in journal.entries.items() if at not in spoilt}
-            batches = [replace(b, chunk=tuple(c)) for b, c in zip(batches, journal.chunk_shapes, strict=True)]
-            return _StorePlan(batches, journal, True, frame == Health.WHOLE, spoilt)
-        obstacle = edited
+    status, afresh = status_of(journal.store), _StorePlan(batches, journal)
+    obstacle = _obstacle_to_resuming(journal, status, identity)
+    if obstacle is None:
+        has_nothing_to_keep = not journal.entries and not journal.is_lost and status != FINISHED
+        if has_nothing_to_keep or (overwrite and status == FINISHED):
+            return afresh
+        chunks, frame = journal.health_of_chunks(read_all=True), journal.health_of_frame()
+        if overwrite or Health.CHANGED not in (frame, *chunks.values()):
+            return _resumed(batches, journal, chunks, frame)
+        obstacle = _EDITED
     if not overwrite:
         raise InputError(
             f"{journal.store} {obstacle}. Choose another name, or replace it with --overwrite "
             "(overwrite=True in Python)."
         )
-    return _StorePlan(batches, journal)
+    return afresh
+
+
+def _obstacle_to_resuming(journal: Journal, status: str | None, identity: str | None) -> str | None:
+    if journal.version < STORE_VERSION:
+        return "has no checksums, since an earlier version of fastboil began it or its records are lost"
+    if status == EDITED and journal.entries:
+        return _EDITED
+    if identity is None:
+        return "exists, and fastboil cannot tell whether a modified dataset is the one it holds"
+    if journal.fingerprint != identity:
+        return "holds the result of a different request, fluid table or version of fastboil"
+    return None
+
+
+def _resumed(
+    batches: list[WriteBatch], journal: Journal, chunks: dict[ChunkNumber, Health], frame: Health
+) -> _StorePlan:
+    """The store keeps the shapes of its chunks, whatever those of the dataset are now."""
+    spoilt = frozenset(number for number, health in chunks.items() if health != Health.WHOLE)
+    journal.entries = {number: entry for number, entry in journal.entries.items() if number not in spoilt}
+    batches = [
+        replace(batch, chunk=tuple(shape)) for batch, shape in zip(batches, journal.chunk_shapes, strict=True)
+    ]
+    return _StorePlan(batches, journal, resumes=True, has_frame=frame == Health.WHOLE, spoilt=spoilt)
 
 
 def _prepare(ds: xr.Dataset, path: Path, identity: str | None, plan: _StorePlan) -> Journal:
@@ -166,7 +187,7 @@ def _prepare(ds: xr.Dataset, path: Path, identity: str | None, plan: _StorePlan)
     elif journal.is_lost:
         journal.begin()
     if not plan.has_frame or status_of(path) is None:
-        journal.add_frame(_write_frame(ds, plan.batches, path), _total(plan.batches))
+        journal.add_frame(_write_frame(ds, plan.batches, path), total_chunks(plan.batches))
     _set_status(path, UNFINISHED)
     if plan.resumes:
         _adopt_chunks(ds, plan, journal)
@@ -177,28 +198,32 @@ def _adopt_chunks(ds: xr.Dataset, plan: _StorePlan, journal: Journal) -> None:
     """Journal the sound chunks whose lines were lost, to save computing them again."""
     for number, batch in enumerate(plan.batches):
         flags = {name: _array(journal.store, name) for name in batch.names if is_flags(name)}
-        for at, where in enumerate(batch.places):
-            if (number, at) in journal.entries or (number, at) in plan.spoilt:
+        for chunk, where in _missing_chunks(number, batch, journal).items():
+            if chunk in plan.spoilt:
                 continue
             files = _chunk_files(batch, where)
             if all(is_sound(journal.store / name) for name in files):
                 blocks = {name: np.asarray(array[tuple(where.values())]) for name, array in flags.items()}
-                journal.add((number, at), files, InRangeCounts(ds).add(blocks, where))
+                journal.add(chunk, files, InRangeCounts(ds).add(blocks, where))
 
 
 def _refuse_own_source(ds: xr.Dataset, store: Path) -> None:
     """Clearing a store would take the values from under a dataset that reads it lazily."""
-    lazy = [variable._data for variable in ds.variables.values() if not variable._in_memory]
-    graphs = [data.dask for data in lazy if hasattr(data, "dask")]
-    origins = {name: layer for graph in graphs for name, layer in graph.layers.items() if "original-" in name}
-    for found in (*lazy, *(value for layer in origins.values() for value in layer.values())):
-        while not isinstance(found, zarr.Array | None):  # through xarray's wrappers
-            found = getattr(found, "array", getattr(found, "_array", None))
-        root = getattr(getattr(found, "store", None), "root", None)
-        if root is not None and Path(root).resolve().is_relative_to(store.resolve()):
-            raise InputError(
-                f"The dataset is read from {store}. Save it under another name, or load it first."
-            )
+    for variable in ds.variables.values():
+        for folder in _folders_read_by(variable):
+            if folder.resolve().is_relative_to(store.resolve()):
+                raise InputError(
+                    f"The dataset is read from {store}. Save it under another name, or load it first."
+                )
+
+
+def _folders_read_by(variable: xr.Variable) -> Iterator[Path]:
+    """The folders of the zarr arrays behind a variable, whether fastboil or xarray opened them."""
+    data = lazy_data(variable)
+    for source in [variable] if data is None else sources_behind(data):
+        for found in wrapped_by(source.variable if isinstance(source, VariableReader) else source):
+            if isinstance(found, zarr.Array) and isinstance(found.store, LocalStore):
+                yield found.store.root
 
 
 def _is_empty_folder(path: Path) -> bool:
@@ -259,7 +284,7 @@ def _write_frame(ds: xr.Dataset, batches: Sequence[WriteBatch], path: Path) -> l
         file.unlink(missing_ok=True)
     for file in [file for folder in folders for file in zarr_files(folder)]:
         file.unlink()  # zarr would read a damaged one, to write a part of it
-    encoding: dict[Any, dict[str, Any]] = {
+    encoding: dict[Hashable, dict[str, object]] = {
         name: {"compressors": (ZstdCodec(), Crc32cCodec())} for name in ds.variables
     }
     for batch in batches:
@@ -286,7 +311,7 @@ def _write_frame(ds: xr.Dataset, batches: Sequence[WriteBatch], path: Path) -> l
     return list(dict.fromkeys([*descriptions, *written]))
 
 
-def _fill_value(name: str, dtype: np.dtype) -> Any:
+def _fill_value(name: str, dtype: np.dtype) -> float:
     if dtype.kind == "f":
         return np.nan
     return min(int(Flag.NOT_COMPUTED), np.iinfo(dtype).max) if is_flags(name) else 0
@@ -297,7 +322,7 @@ def _set_status(path: Path, status: str) -> None:
         zarr.open_group(LocalStore(path), mode="r+").attrs["fastboil_status"] = status
 
 
-def _array(path: Path, name: str) -> Any:
+def _array(path: Path, name: str) -> zarr.Array:
     opened: Any = zarr.open_array(LocalStore(path / name), mode="r+")
     config: Any = {"write_empty_chunks": True}  # or a chunk of NaN could not be told from a lost one
     return zarr.Array(zarr.AsyncArray(opened.metadata, opened.store_path, config))
@@ -308,23 +333,38 @@ def _chunk_files(batch: WriteBatch, where: Where) -> list[str]:
     return ["/".join([name, "c", *position]) for name in batch.names]
 
 
+def _missing_chunks(number: int, batch: WriteBatch, journal: Journal) -> dict[ChunkNumber, Where]:
+    places = {ChunkNumber(number, position): where for position, where in enumerate(batch.places)}
+    return {chunk: where for chunk, where in places.items() if chunk not in journal.entries}
+
+
+def _remove_partial_files(folder: Path) -> None:
+    """Zarr writes a chunk under such a name first, and a killed run leaves it behind."""
+    for file in list(zarr_files(folder)):
+        if file.suffix == ".partial":
+            with suppress(OSError):
+                file.unlink()
+
+
 def _write_missing(
-    ds: xr.Dataset, number: int, batch: WriteBatch, journal: Journal, tally: InRangeCounts
-) -> Iterator[None]:
+    ds: xr.Dataset,
+    number: int,
+    batch: WriteBatch,
+    journal: Journal,
+    tally: InRangeCounts,
+    report: Callable[[], None],
+) -> None:
     path = journal.store
-    missing = {at: where for at, where in enumerate(batch.places) if (number, at) not in journal.entries}
+    missing = _missing_chunks(number, batch, journal)
     arrays = {name: _array(path, name) for name in batch.names}
-    for leftover in [
-        file for name in arrays for file in zarr_files(path / name) if file.suffix == ".partial"
-    ]:
-        with suppress(OSError):
-            leftover.unlink()
-    for (at, where), blocks in zip(missing.items(), batch.read(ds, list(missing.values())), strict=True):
+    for name in batch.names:
+        _remove_partial_files(path / name)
+    for (chunk, where), blocks in zip(missing.items(), batch.read(ds, list(missing.values())), strict=True):
         files = _chunk_files(batch, where)
         with _explained(path, journal.fingerprint):
             for name in reversed(files):  # zarr would read a damaged one, to write a short last chunk
                 (path / name).unlink(missing_ok=True)
             for name, block in blocks.items():  # flags come last, so that a 0 always has its value
                 arrays[name][tuple(where.values())] = block
-            journal.add((number, at), files, tally.add(blocks, where))
-        yield
+            journal.add(chunk, files, tally.add(blocks, where))
+        report()

@@ -1,15 +1,15 @@
 """Any dataset, chunk by chunk. A sweep's values and flags come from one pass; other arrays as they are."""
 
 import math
-import queue
 import threading
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
+from functools import partial
+from typing import Any, TypeVar
 
 import dask.array as da
 import numpy as np
 import xarray as xr
-from dask.base import get_scheduler
 from dask.highlevelgraph import HighLevelGraph
 from dask.optimization import cull
 
@@ -17,17 +17,23 @@ from fastboil.engine.sharing.threads import allowed_cores
 from fastboil.errors import InputError
 from fastboil.flags import Flag
 from fastboil.sweeps.chunks import CHUNK_POINTS, plan_chunks
-from fastboil.sweeps.lazy import Reader, current_client, item_of, reader_of
+from fastboil.sweeps.lazy import NAME_PREFIX, Reader, item_of, reader_of
+from fastboil.undocumented import in_dask
 
 Lengths = Mapping[Hashable, int]
 Where = Mapping[Hashable, slice]
 
-_BATCH_BYTES = 2**28
+_Result = TypeVar("_Result")
+
+_BATCH_BYTES = 2**28  # the most that is computed ahead of its use
+_LARGEST_KEPT_CHUNK = 4 * CHUNK_POINTS  # an array with larger chunks is read in smaller ones
 
 
-def require_dataset(ds: Any, function: str) -> xr.Dataset:
+def require_dataset(ds: object, function: str) -> xr.Dataset:
     if not isinstance(ds, xr.Dataset):
-        hint = " Pass the whole dataset, since the flags are needed too." * isinstance(ds, xr.DataArray)
+        hint = (
+            " Pass the whole dataset, since the flags are needed too." if isinstance(ds, xr.DataArray) else ""
+        )
         raise InputError(f"{function} takes a dataset such as sweep gives, not a {type(ds).__name__}.{hint}")
     return ds
 
@@ -62,10 +68,10 @@ def as_flags(block: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(block), int(Flag.NOT_APPLICABLE), block).astype(np.uint16)
 
 
-def aligned(block: np.ndarray, own: Sequence[Hashable], dims: Sequence[Hashable]) -> np.ndarray:
+def aligned(block: np.ndarray, block_dims: Sequence[Hashable], dims: Sequence[Hashable]) -> np.ndarray:
     """A view with its axes in the order of `dims`, and length 1 on those that it lacks."""
-    ordered = np.asarray(block).transpose([own.index(dim) for dim in dims if dim in own])
-    return ordered[(*(slice(None) if dim in own else None for dim in dims), ...)]
+    ordered = np.asarray(block).transpose([block_dims.index(dim) for dim in dims if dim in block_dims])
+    return ordered[(*(slice(None) if dim in block_dims else None for dim in dims), ...)]
 
 
 def usual_chunk(variable: xr.Variable, whole: Sequence[str] = ()) -> dict[Hashable, int]:
@@ -74,14 +80,14 @@ def usual_chunk(variable: xr.Variable, whole: Sequence[str] = ()) -> dict[Hashab
     reader = reader_of(data)
     if reader is not None and whole and reader.recipe.chunks is None:
         chunk = plan_chunks(dims, variable.shape, dict.fromkeys(filter(is_method_axis, dims), 1), whole=whole)
-    elif reader is not None or (data is not None and 0 < math.prod(data.chunksize) <= 4 * CHUNK_POINTS):
-        chunk = data.chunksize
+    elif data is not None and (reader is not None or 0 < math.prod(data.chunksize) <= _LARGEST_KEPT_CHUNK):
+        chunk = tuple(map(int, data.chunksize))
     else:
         chunk = plan_chunks(dims, variable.shape, whole=whole)
     return dict(zip(variable.dims, chunk, strict=True))
 
 
-def lazy_data(variable: xr.Variable) -> Any:
+def lazy_data(variable: xr.Variable) -> da.Array | None:
     """Its dask array, or None. Unlike `variable.data`, this reads nothing from a file."""
     return None if variable.chunks is None else variable.data
 
@@ -89,7 +95,7 @@ def lazy_data(variable: xr.Variable) -> Any:
 def in_chunks(variables: Sequence[xr.Variable], chunk: Lengths) -> list[da.Array]:
     """Dask arrays with these chunk lengths, which are 1 on the axes not named."""
     readers = [reader_of(lazy_data(variable)) for variable in variables]
-    passes: dict[Any, da.Array] = {}
+    passes: dict[str, da.Array] = {}
     arrays = []
     for variable, reader in zip(variables, readers, strict=True):
         lengths = {dim: min(chunk.get(dim, 1), max(size, 1)) for dim, size in variable.sizes.items()}
@@ -98,98 +104,111 @@ def in_chunks(variables: Sequence[xr.Variable], chunk: Lengths) -> list[da.Array
             continue
         recipe = reader.recipe.planned(tuple(lengths.values()))
         results = {other.results[0] for other in readers if other and other.recipe.token == recipe.token}
-        key, both = (recipe.token, recipe.chunk), tuple(sorted(results, reverse=True))
-        if key not in passes:
-            passes[key] = Reader(recipe, both).to_dask()
-        position = both.index(reader.results[0])
-        arrays.append(item_of(passes[key], position, reader.dtype) if len(both) > 1 else passes[key])
+        together = tuple(sorted(results, reverse=True))
+        if recipe.pass_name not in passes:
+            passes[recipe.pass_name] = Reader(recipe, together).to_dask()
+        array = passes[recipe.pass_name]
+        if len(together) > 1:
+            array = item_of(array, together.index(reader.results[0]), reader.dtype)
+        arrays.append(array)
     return arrays
 
 
 def _rechunked(variable: xr.Variable, lengths: Lengths) -> da.Array:
     if variable.chunks is not None:
         return variable.data.rechunk(tuple(lengths.values()))
-    if isinstance(variable._data, np.ndarray):
-        return da.from_array(_Unowned(variable._data), tuple(lengths.values()), name=False, asarray=False)
-    return variable.to_base_variable().chunk(dict(lengths)).data
+    return VariableReader(variable.to_base_variable()).to_dask(tuple(lengths.values()))
 
 
-class _Unowned:
-    """Hides an array from `from_array`, which would copy all of it."""
+class VariableReader:
+    """Lets dask read a variable, in memory or in a file, part by part. Given an array, dask would copy it."""
 
-    def __init__(self, array: np.ndarray) -> None:
-        self.array, self.shape, self.dtype, self.ndim = array, array.shape, array.dtype, array.ndim
+    def __init__(self, variable: xr.Variable) -> None:
+        self.variable = variable
+        self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
 
-    def __getitem__(self, key: Any) -> np.ndarray:
-        return np.asarray(self.array[key])
+    def __getitem__(self, key: tuple[int | slice, ...]) -> np.ndarray:
+        return self.variable[key].values
+
+    def to_dask(self, chunk: Sequence[int | str]) -> da.Array:
+        meta = np.empty((0,) * self.ndim, self.dtype)
+        return da.from_array(self, tuple(chunk), name=False, fancy=False, meta=meta)
 
 
 def read_blocks(
     variables: Sequence[xr.Variable], chunk: Lengths, places: Sequence[Where]
 ) -> Iterator[list[np.ndarray]]:
     """The variables' blocks at each place in turn, computed a few ahead on dask's current scheduler."""
-    size = sum(v.dtype.itemsize * math.prod(min(chunk[d], n) for d, n in v.sizes.items()) for v in variables)
     lazy = [variable for variable in variables if variable.chunks is not None]
     arrays = in_chunks(lazy, chunk)
-    keys = [
-        [(a.name, *(where[d].start // chunk[d] for d in v.dims)) for v, a in zip(lazy, arrays, strict=True)]
-        for where in places
-    ]
-    computed = (
-        _compute_in_order(arrays, keys, max(1, _BATCH_BYTES // max(size, 1))) if lazy and keys else keys
-    )
+
+    def keys_at(where: Where) -> list[Hashable]:
+        positions = ([where[dim].start // chunk[dim] for dim in variable.dims] for variable in lazy)
+        return [(array.name, *position) for array, position in zip(arrays, positions, strict=True)]
+
+    computed: Iterable[Sequence[np.ndarray]] = [()] * len(places)
+    if lazy and places:
+        size = sum(_bytes_in_chunk(variable, chunk) for variable in variables)
+        most = max(1, _BATCH_BYTES // max(size, 1))
+        computed = _compute_in_order(arrays, [keys_at(where) for where in places], most)
     for where, blocks in zip(places, computed, strict=True):
         ready = iter(blocks)
         yield [
-            np.asarray(v[tuple(where[d] for d in v.dims)] if v.chunks is None else next(ready))
-            for v in variables
+            np.asarray(
+                variable[tuple(where[dim] for dim in variable.dims)]
+                if variable.chunks is None
+                else next(ready)
+            )
+            for variable in variables
         ]
 
 
-def _compute_in_order(arrays: list[da.Array], keys: list[list[Any]], most: int) -> Iterator[Any]:
-    get = get_scheduler(collections=arrays)
+def _bytes_in_chunk(variable: xr.Variable, chunk: Lengths) -> int:
+    return variable.dtype.itemsize * math.prod(min(chunk[dim], size) for dim, size in variable.sizes.items())
+
+
+def _compute_in_order(
+    arrays: list[da.Array], keys: list[list[Hashable]], most: int
+) -> Iterator[Sequence[np.ndarray]]:
+    """The blocks of each list of keys. Up to `most` lists are computed while the last ones are used."""
+    get: Any = in_dask.get_scheduler(collections=arrays)
     graph = HighLevelGraph.merge(*(array.dask for array in arrays))
     merged = dict(da.Array.__dask_optimize__(graph, keys))
     threads, held = allowed_cores(), {}
-    if (client := current_client()) is not None:
+    if (client := in_dask.current_client()) is not None:
         from distributed import futures_of
 
         merged |= {future.key: future for future in futures_of(arrays)}  # persisted, and lost in optimising
         threads = max(sum(client.nthreads().values()), 2)
         # The recipes go to the cluster once, and not with every batch.
-        recipes = {key: task for key, task in merged.items() if str(key).startswith("original-fastboil")}
-        held = dict(zip(recipes, get(recipes, list(recipes), sync=False), strict=True)) if recipes else {}
+        prefix = in_dask.source_key(NAME_PREFIX)
+        if recipes := {key: task for key, task in merged.items() if str(key).startswith(prefix)}:
+            held = dict(zip(recipes, get(recipes, list(recipes), sync=False), strict=True))
 
-    def compute(batch: list[list[Any]]) -> Any:
+    def compute(batch: list[list[Hashable]]) -> Sequence[Sequence[np.ndarray]]:
         needed, _ = cull(merged, batch)
         return get({key: task for key, task in needed.items() if key not in held}, batch)
 
     count = min(most, 2 * threads)
     batches = [keys[start : start + count] for start in range(0, len(keys), count)]
-    pending = _in_background(compute, batches[0])
+    pending = _in_background(partial(compute, batches[0]))
     for following in [*batches[1:], None]:
-        results = list(pending())
+        results = list(pending.result())
         if following is not None:
-            pending = _in_background(compute, following)
-        while results:
+            pending = _in_background(partial(compute, following))
+        while results:  # so that a block is freed once it has been used
             yield results.pop(0)
 
 
-def _in_background(function: Callable[[Any], Any], argument: Any) -> Callable[[], Any]:
-    """Start a call, and give a function that waits for it. Unlike a pool, it never delays an exit."""
-    outcome: queue.SimpleQueue[tuple[Any, BaseException | None]] = queue.SimpleQueue()
+def _in_background(function: Callable[[], _Result]) -> Future[_Result]:
+    """Start a call in a thread which, unlike a pool's, never delays an exit."""
+    outcome: Future[_Result] = Future()
 
     def run() -> None:
         try:
-            outcome.put((function(argument), None))
+            outcome.set_result(function())
         except BaseException as error:
-            outcome.put((None, error))
-
-    def wait() -> Any:
-        result, error = outcome.get()
-        if error is not None:
-            raise error
-        return result
+            outcome.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return wait
+    return outcome

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
@@ -11,12 +11,20 @@ from fastboil.errors import InputError, suggest
 
 CHUNK_POINTS = 3_200_000
 MOST_CHUNKS = 1_000_000
-_PAGES_RUN, _LARGEST_BLOCK = 2**20, 2**24  # points
+_PAGES_RUN = 2**20  # points; a contiguous run of this length owns whole pages of memory
+_SHORTEST_SPLIT_RUN = _PAGES_RUN // 8  # a block is not halved along an axis whose steps are shorter
+_LARGEST_BLOCK = 2**24  # points
+_SHORTEST_HALVED = 4  # half of a shorter axis could have length one
 _RUN = 1000  # kernels are fastest along a contiguous run of about this many points
 
 
+def _pieces(size: int, length: int) -> int:
+    """The quotient, rounded up."""
+    return (size + length - 1) // length
+
+
 def plan_chunks(
-    dims: Sequence[str], shape: Sequence[int], chunks: Any = None, *, whole: Iterable[str] = ()
+    dims: Sequence[str], shape: Sequence[int], chunks: object = None, *, whole: Iterable[str] = ()
 ) -> tuple[int, ...]:
     """A chunk's shape. `chunks` is the most points in one, or lengths by dimension (-1 for all of it).
 
@@ -25,21 +33,21 @@ def plan_chunks(
     """
     most, fixed = _read(dims, shape, chunks)
     sizes = [fixed.get(axis, max(size, 1)) for axis, size in enumerate(shape)]
-    floors, run = [1] * len(sizes), 1
+    shortest, run = [1] * len(sizes), 1
     for axis in reversed(range(len(sizes))):
-        floors[axis] = min(sizes[axis], -(-_RUN // run))
+        shortest[axis] = min(sizes[axis], _pieces(_RUN, run))
         run *= sizes[axis]
     for dim in whole:
-        floors[dims.index(dim)] = sizes[dims.index(dim)]
+        shortest[dims.index(dim)] = sizes[dims.index(dim)]
     free = [axis for axis in range(len(sizes)) if axis not in fixed]
     while math.prod(sizes) > most:
-        spare = [axis for axis in free if -(-sizes[axis] // 2) >= floors[axis] and sizes[axis] > 1]
+        spare = [axis for axis in free if _pieces(sizes[axis], 2) >= shortest[axis] and sizes[axis] > 1]
         spare = spare or [axis for axis in free if sizes[axis] > 1 and dims[axis] not in whole]
         spare = spare or [axis for axis in free if sizes[axis] > 1]
         if not spare:
             break
         longest = max(spare, key=sizes.__getitem__)
-        sizes[longest] = -(-sizes[longest] // 2)
+        sizes[longest] = _pieces(sizes[longest], 2)
     count = count_chunks(shape, sizes)
     if count > MOST_CHUNKS:
         advice = "Use fewer values, or sample the designs" if chunks is None else "Choose larger chunks"
@@ -60,18 +68,24 @@ def in_long_runs(shape: Sequence[int], chunk: Sequence[int], threads: int) -> tu
     for axis in reversed(range(len(shape))):
         if run >= _PAGES_RUN or (chunk[axis] == 1 and shape[axis] > 1):
             break
-        pieces = max(1, shape[axis] // max(chunk[axis], -(-_PAGES_RUN // run)))
-        sizes[axis] = -(-shape[axis] // pieces)
+        pieces = max(1, shape[axis] // max(chunk[axis], _pieces(_PAGES_RUN, run)))
+        sizes[axis] = _pieces(shape[axis], pieces)
         run *= sizes[axis]
     most = min(_LARGEST_BLOCK, max(math.prod(chunk), math.prod(shape) // (2 * threads)))
     for axis in range(len(shape)):
-        while math.prod(sizes) > most and sizes[axis] > 3 and math.prod(sizes[axis + 1 :]) >= _PAGES_RUN // 8:
-            sizes[axis] = -(-sizes[axis] // 2)
+        while (
+            math.prod(sizes) > most
+            and sizes[axis] >= _SHORTEST_HALVED
+            and math.prod(sizes[axis + 1 :]) >= _SHORTEST_SPLIT_RUN
+        ):
+            sizes[axis] = _pieces(sizes[axis], 2)
     return tuple(sizes)
 
 
-def _read(dims: Sequence[str], shape: Sequence[int], chunks: Any) -> tuple[int, dict[int, int]]:
-    def is_whole_number(value: Any) -> bool:
+def _read(dims: Sequence[str], shape: Sequence[int], chunks: object) -> tuple[int, dict[int, int]]:
+    """The most points in a chunk, and the lengths that the user has fixed, by the position of their axis."""
+
+    def is_whole_number(value: object) -> TypeGuard[int]:
         return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
     if chunks is None or (isinstance(chunks, str) and chunks == "auto"):
@@ -97,7 +111,7 @@ def _read(dims: Sequence[str], shape: Sequence[int], chunks: Any) -> tuple[int, 
 
 
 def count_chunks(shape: Sequence[int], chunk: Sequence[int]) -> int:
-    return math.prod(-(-size // length) for size, length in zip(shape, chunk, strict=True))
+    return math.prod(_pieces(size, length) for size, length in zip(shape, chunk, strict=True))
 
 
 def chunk_slices(shape: Sequence[int], chunk: Sequence[int]) -> Iterator[tuple[slice, ...]]:

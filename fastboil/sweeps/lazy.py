@@ -4,31 +4,29 @@ import hashlib
 import math
 import threading
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial, wraps
-from typing import Any
+from typing import Any, NamedTuple
 
+import dask
 import dask.array as da
 import numpy as np
-from dask.array.core import Array as GraphArray
-from dask.array.core import finalize
-from dask.array.slicing import normalize_index
-from dask.base import get_scheduler
-from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
-from dask.local import get_sync
-from dask.task_spec import DataNode, List, Task, TaskRef
+from dask.task_spec import DataNode, GraphNode, List, Task, TaskRef
 
-from fastboil.engine.sharing.threads import default_threads, hold_dask_to_quota
+from fastboil.engine.sharing.threads import allowed_cores, default_threads
 from fastboil.errors import InputError
 from fastboil.jobs.room import BYTES_WITHOUT_CHECK, require_memory
 from fastboil.sweeps.chunks import chunk_slices, in_long_runs
 from fastboil.sweeps.recipe import Recipe
+from fastboil.undocumented import in_dask
+from fastboil.undocumented.in_dask import ArrayLookalike, Graph, OptimiserLookalike, normalize_index
 
 NAME_PREFIX = "fastboil-"
 """A dask array whose name starts with this is named after its content, in any process."""
 CHUNK_MARK = "-in-"  # what follows it in such a name depends on the chunks
+_MOST_NAMED_RESULTS = 2  # more would make the name of an array too long, so it has their hash
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +48,7 @@ class Reader:
     def dtype(self) -> np.dtype:
         return self.recipe.dtype(self.results[0])
 
-    def __getitem__(self, key: tuple[Any, ...]) -> Any:
+    def __getitem__(self, key: tuple[Any, ...]) -> np.ndarray | tuple[np.ndarray, ...]:
         recipe = self.recipe
         if not recipe.is_chunk(key):
             recipe = recipe.select(normalize_index(key, self.shape))
@@ -61,18 +59,20 @@ class Reader:
     def to_dask(self) -> da.Array:
         recipe, meta = self.recipe, np.empty((0,) * self.ndim, self.dtype)
         results = "+".join(self.results)
-        results = results if len(self.results) < 3 else hashlib.sha256(results.encode()).hexdigest()[:16]
+        if len(self.results) > _MOST_NAMED_RESULTS:
+            results = hashlib.sha256(results.encode()).hexdigest()[:16]
         name = f"{NAME_PREFIX}{results}-{recipe.token[:32]}{CHUNK_MARK}{'x'.join(map(str, recipe.chunk))}"
         if results not in recipe.together:
             return da.from_array(self, recipe.chunk, name=name, asarray=False, fancy=False, meta=meta)
         # Results that cost one pass together share it in any arithmetic. The extra layer is for `reader_of`.
         every = Reader(recipe, recipe.together).to_dask()
-        own, key = item_of(every, recipe.together.index(results), self.dtype, name), f"original-{name}"
-        graph = HighLevelGraph.merge(own.dask, HighLevelGraph({key: {key: self}}, {key: set()}))
-        return da.Array(graph, name, own.chunks, meta=meta)
+        item = item_of(every, recipe.together.index(results), self.dtype, name)
+        key = in_dask.source_key(name)
+        graph = HighLevelGraph.merge(item.dask, HighLevelGraph({key: {key: self}}, {key: set()}))
+        return da.Array(graph, name, item.chunks, meta=meta)
 
 
-def item_of(tuples: da.Array, position: int, dtype: Any, name: str | None = None) -> da.Array:
+def item_of(tuples: da.Array, position: int, dtype: np.dtype, name: str | None = None) -> da.Array:
     """One of several arrays that are computed together, as a tuple for each chunk."""
     axes, meta = tuple(range(tuples.ndim)), np.empty((0,) * tuples.ndim, dtype)
     name = name or f"item{position}-{tuples.name}"
@@ -85,12 +85,9 @@ def _item(position: int, blocks: Sequence[np.ndarray]) -> np.ndarray:
     return blocks[position]
 
 
-def reader_of(data: Any) -> Reader | None:
+def reader_of(data: object) -> Reader | None:
     """The recipe of an array that comes straight from a sweep; None once anything has changed its values."""
-    if not isinstance(data, da.Array):
-        return None
-    key = f"original-{data.name}"
-    found = getattr(data.dask, "layers", {}).get(key, {}).get(key)
+    found = in_dask.source_of(data) if isinstance(data, da.Array) else None
     return found if isinstance(found, Reader) else None
 
 
@@ -101,7 +98,7 @@ def content_name(data: da.Array) -> str | None:
 
 def require_no_query_planning() -> None:
     """With it, dask has another class of array, which can be neither made from a graph nor stored."""
-    if da.Array is not GraphArray:
+    if in_dask.uses_query_planning():
         raise InputError(
             "fastboil cannot work with dask's experimental query planning for arrays (array.query-planning). "
             "Set the environment variable DASK_ARRAY__QUERY_PLANNING to False, and start again."
@@ -116,26 +113,21 @@ def lazy_array(recipe: Recipe, result: str) -> da.Array:
 def as_swept(array: da.Array) -> da.Array:
     """The same array, which refuses to be computed whole if it cannot fit in memory."""
     _prepare_dask()
-    return _swept(array)
-
-
-def _swept(array: da.Array) -> da.Array:
-    return SweptArray(array.dask, array.name, array.chunks, meta=array._meta)
+    return SweptArray.of(array)
 
 
 @cache
 def _prepare_dask() -> None:
-    """`_Optimiser` relies on what dask does not promise. If results lose their order, it is dropped."""
     require_no_query_planning()
     hold_dask_to_quota()
-    first, second, third = (da.from_array(np.array([number]), name=False) for number in range(3))
-    try:
-        found = da.compute(_swept(first), second, _swept(third), scheduler=get_sync, callbacks=())
-        is_in_order = np.array_equal(found, [[0], [1], [2]])
-    except Exception:
-        is_in_order = False
-    if not is_in_order:
+    if not in_dask.keeps_order(SweptArray):  # then dask's own optimiser serves, at the cost of a copy
         del SweptArray.__dask_optimize__
+
+
+def hold_dask_to_quota() -> None:
+    """Lower dask's number of threads where it has missed a quota, unless the user has chosen a number."""
+    if allowed_cores() < in_dask.cores_that_dask_sees() and dask.config.get("num_workers", None) is None:
+        dask.config.set(num_workers=allowed_cores())
 
 
 class _Assembly:
@@ -151,18 +143,18 @@ class _Assembly:
     def blocks(self) -> list[tuple[slice, ...]]:
         return list(chunk_slices(self.recipe.shape, self.block))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _Assembly, (self.recipe, self.results, self.block, False)
 
     def _empty(self, result: str) -> np.ndarray:
         return np.empty(self.recipe.shape, self.recipe.dtype(result))
 
-    def chunk(self, where: tuple[Any, ...]) -> dict[str, np.ndarray]:
+    def chunk(self, where: tuple[slice, ...]) -> dict[str, np.ndarray]:
         if not self.is_local:
             return dict(zip(self.results, self.recipe.block(where, self.results), strict=True))
         with self._lock:
             self._arrays |= {name: self._empty(name) for name in self.results if name not in self._arrays}
-            key: tuple[Any, ...] = (*where, ...)  # a view, even of a single number
+            key: tuple[Any, ...] = (*where, ...)  # with the ellipsis, even a single number gives a view
             views = {name: array[key] for name, array in self._arrays.items()}
         self.recipe.fill(where, views)
         return views
@@ -177,15 +169,16 @@ class _Assembly:
         return array
 
 
-def _join(chunks: Any, reader: Reader | None, size: int) -> Any:
-    """Dask's own join. It marks, for `_optimise`, a graph that gathers an array of `size` bytes."""
-    return finalize(chunks)
+class _Gathered(NamedTuple):
+    """An array that a `compute` gathers whole. It has a reader if it comes straight from a sweep."""
+
+    reader: Reader | None
+    size: int  # bytes
 
 
-def current_client() -> Any:
-    """The dask.distributed client that is the current scheduler, or None."""
-    owner = getattr(get_scheduler(), "__self__", None)
-    return owner if hasattr(owner, "nthreads") else None
+def _join(chunks: list[object], reader: Reader | None, size: int) -> np.ndarray:
+    """Dask's own join. Its other arguments are a `_Gathered`, for `_optimise` to find in the graph."""
+    return in_dask.join_chunks(chunks)
 
 
 def _require_room(size: int) -> None:
@@ -196,80 +189,65 @@ def _require_room(size: int) -> None:
     )
 
 
-def _optimise(graph: Any, keys: Any, **options: Any) -> Any:
+def _flattened(keys: object) -> list[Hashable]:
+    return [key for inner in keys for key in _flattened(inner)] if isinstance(keys, list) else [keys]
+
+
+def _optimise(graph: Graph, keys: object, **options: object) -> Graph:
     """Make the tasks of a `compute` write into the final arrays. Any other graph is left to dask."""
-    ends = {key: graph.get(key) for key in flatten([keys])}
-    joins = {key: end.args[1:] for key, end in ends.items() if isinstance(end, Task) and end.func is _join}
-    _require_room(sum(size if reader else 2 * size for reader, size in joins.values()))  # dask's join copies
-    if len(joins) < len(ends) or not all(reader for reader, _ in joins.values()):
+    ends = {key: graph.get(key) for key in _flattened(keys)}
+    gathered = {
+        key: _Gathered(*end.args[1:])
+        for key, end in ends.items()
+        if isinstance(end, Task) and end.func is _join
+    }
+    # Dask's join holds the chunks and the whole array at once.
+    _require_room(sum(array.size if array.reader else 2 * array.size for array in gathered.values()))
+    readers = {key: array.reader for key, array in gathered.items() if array.reader}
+    if len(readers) < len(ends):
         return da.Array.__dask_optimize__(graph, keys, **options)
-    wanted: dict[Any, dict[Any, Reader]] = {}
-    for key, (reader, _) in joins.items():
-        wanted.setdefault((reader.recipe.token, reader.recipe.chunk), {})[key] = reader
-    tasks: list[Any] = []
-    for group in wanted.values():
-        recipe, name = next(iter(group.values())).recipe, f"sweep-{uuid.uuid4().hex}"
-        results = sorted({reader.results[0] for reader in group.values()}, reverse=True)
-        block = recipe.chunk if recipe.chunks else in_long_runs(recipe.shape, recipe.chunk, default_threads())
-        assembly = _Assembly(recipe, results, block)
-        chunks = [
-            Task((name, number), _Assembly.chunk, TaskRef(name), where)
-            for number, where in enumerate(assembly.blocks())
-        ]
-        tasks += [DataNode(name, assembly), *chunks]
-        every = List(*(chunk.ref() for chunk in chunks))
-        tasks += [Task(key, _Assembly.whole, TaskRef(name), r.results[0], every) for key, r in group.items()]
-    return {task.key: task for task in tasks}
+    by_pass: dict[str, dict[Hashable, Reader]] = {}
+    for key, reader in readers.items():
+        by_pass.setdefault(reader.recipe.pass_name, {})[key] = reader
+    return {task.key: task for group in by_pass.values() for task in _filling_in_place(group)}
 
 
-class _Optimiser:
-    """`_optimise`, equal to dask's own optimiser so that either may serve a mixed `compute`.
-
-    Dask groups collections by their optimiser and gives the results in the order of the groups, so that
-    an optimiser which differed would swap the variables of a dataset.
-    """
-
-    __call__ = staticmethod(_optimise)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Optimiser) or other is da.Array.__dask_optimize__
-
-    def __hash__(self) -> int:
-        return hash(da.Array.__dask_optimize__)
-
-
-class _CountsAsDask(type):
-    """xarray refuses to mix chunked arrays unless the set of their types has one member."""
-
-    def __eq__(cls, other: object) -> bool:
-        return other is cls or other is da.Array
-
-    def __hash__(cls) -> int:
-        return hash(da.Array)
+def _filling_in_place(readers: Mapping[Any, Reader]) -> list[GraphNode]:
+    """The tasks that give each reader's whole array, under its key. The readers have one recipe."""
+    recipe, name = next(iter(readers.values())).recipe, f"sweep-{uuid.uuid4().hex}"
+    results = sorted({reader.results[0] for reader in readers.values()}, reverse=True)
+    block = recipe.chunk if recipe.chunks else in_long_runs(recipe.shape, recipe.chunk, default_threads())
+    assembly = _Assembly(recipe, results, block)
+    chunks = [
+        Task((name, number), _Assembly.chunk, TaskRef(name), where)
+        for number, where in enumerate(assembly.blocks())
+    ]
+    every = List(*(chunk.ref() for chunk in chunks))
+    wholes = [
+        Task(key, _Assembly.whole, TaskRef(name), reader.results[0], every) for key, reader in readers.items()
+    ]
+    return [DataNode(name, assembly), *chunks, *wholes]
 
 
-class SweptArray(da.Array, metaclass=_CountsAsDask):
-    """Its selections are swept arrays too, and so are large results of arithmetic, for the sake of the check.
+class SweptArray(ArrayLookalike):
+    """A dask array that is filled in place, and that refuses to be computed if it cannot fit in memory.
 
+    Its selections are swept arrays too, and so are large results of arithmetic, for the sake of that check.
     Anything else derived from it is a plain dask array.
     """
 
-    __dask_optimize__ = _Optimiser()
+    __dask_optimize__ = OptimiserLookalike(_optimise)
 
-    def __dask_postcompute__(self) -> tuple[Any, ...]:
+    def __dask_postcompute__(self) -> tuple[object, ...]:
         # Sooner than `_optimise`, which waits for dask to list every chunk. But `persist` comes here too,
         # and a cluster may hold more than this machine can.
-        if self.nbytes > BYTES_WITHOUT_CHECK and current_client() is None:
+        if self.nbytes > BYTES_WITHOUT_CHECK and in_dask.current_client() is None:
             _require_room(int(self.nbytes))
         return _join, (reader_of(self), self.nbytes)
 
-    def __getitem__(self, key: Any) -> da.Array:
+    def __getitem__(self, key: object) -> da.Array:
         reader, parts = reader_of(self), key if isinstance(key, tuple) else (key,)
-        arrays = [part for part in parts if not isinstance(part, int | np.integer | slice | type(...))]
-        is_outer = len(arrays) < 2 and all(
-            isinstance(a, list | np.ndarray) and np.ndim(a) == 1 for a in arrays
-        )
-        if reader is not None and is_outer:
+        if reader is not None and _selects_axis_by_axis(parts):
             recipe = reader.recipe.select(normalize_index(parts, self.shape))
             if math.prod(recipe.shape):
                 return lazy_array(recipe, reader.results[0])
@@ -279,11 +257,19 @@ class SweptArray(da.Array, metaclass=_CountsAsDask):
         return as_swept(self)
 
 
+def _selects_axis_by_axis(key: Sequence[object]) -> bool:
+    """Whether a key holds only positions and slices, and at most one list of positions."""
+    arrays = [part for part in key if not isinstance(part, int | np.integer | slice | type(...))]
+    return len(arrays) <= 1 and all(
+        isinstance(part, list | np.ndarray) and np.ndim(part) == 1 for part in arrays
+    )
+
+
 def _checked_if_large(result: Any) -> Any:
     return as_swept(result) if type(result) is da.Array and result.nbytes > BYTES_WITHOUT_CHECK else result
 
 
-def _keeping_the_check(method: Callable[..., Any]) -> Callable[..., Any]:
+def _keeping_the_check(method: Callable[..., object]) -> Callable[..., object]:
     return wraps(method)(lambda *args, **kwargs: _checked_if_large(method(*args, **kwargs)))
 
 

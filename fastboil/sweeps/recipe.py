@@ -17,17 +17,21 @@ from fastboil.jobs.grid import Grid, Group, Index, Part
 from fastboil.sweeps.chunks import plan_chunks, shape_of
 
 Models = Mapping[Group, Model]
+ResultName = Any  # text, or any other key of a model's results; Hashable would refuse a mapping by text
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """Its axes are those of `models` and then the grid's, less any that a single position was taken from."""
+    """Models over a grid. Its axes are those of `models` and then those of the grid.
+
+    An axis from which a single position was selected is `hidden`: it is kept with length 1, but not shown.
+    """
 
     grid: Grid
     models: np.ndarray  # of `Models`, along the axes that choose a model, such as h_method
-    dtypes: Mapping[Any, np.dtype]
+    dtypes: Mapping[ResultName, np.dtype]
     token: str  # equal tokens mean equal values
-    chunks: Any = None  # as the user gave them
+    chunks: object = None  # as the user gave them
     hidden: frozenset[int] = frozenset()
     models_in_chunk: tuple[int, ...] | None = None
 
@@ -55,14 +59,19 @@ class Recipe:
     @cached_property
     def together(self) -> tuple[str, ...]:
         """The results that cost little more than one of them."""
-        return tuple(
-            dict.fromkeys(n for own in self.models.flat for model in own.values() for n in model.together)
-        )
+        every_model = [model for models in self.models.flat for model in models.values()]
+        return tuple(dict.fromkeys(name for model in every_model for name in model.together))
 
-    def dtype(self, result: Any) -> np.dtype:
+    @property
+    def pass_name(self) -> str:
+        """Equal for recipes with the same values in the same chunks, whose results one pass can give."""
+        return f"{self.token}{self.chunk}"
+
+    def dtype(self, result: ResultName) -> np.dtype:
         return self.dtypes[result]
 
-    def is_chunk(self, key: Sequence[Any]) -> bool:
+    def is_chunk(self, key: Sequence[object]) -> bool:
+        """Whether the key is a block of the usual size, or a shorter one at the end of an axis."""
         return len(key) == len(self.shape) and all(
             type(index) is slice
             and type(index.start) is int
@@ -77,11 +86,9 @@ class Recipe:
 
     def select(self, key: Sequence[int | Index]) -> "Recipe":
         """The recipe of a selection: on each axis a position from 0, a slice, or an array of positions."""
-        indices: list[Any] = [i if isinstance(i, slice) else np.asarray(i).astype(np.intp) for i in key]
+        indices = [index if isinstance(index, slice) else np.asarray(index).astype(np.intp) for index in key]
         single = [isinstance(index, np.ndarray) and index.ndim == 0 for index in indices]
-        outer, inner = self._split(
-            [slice(int(i), int(i) + 1) if one else i for i, one in zip(indices, single, strict=True)]
-        )
+        outer, inner = self._split([_keeping_its_axis(index) for index in indices])
         digest = hashlib.sha256(self.token.encode())
         for index, size in zip(indices, self.shape, strict=True):
             facts = range(size)[index] if isinstance(index, slice) else (index.shape, index.tobytes().hex())
@@ -95,20 +102,22 @@ class Recipe:
             hidden=self.hidden.union(itertools.compress(self._visible, single)),
         )
 
-    def _split(self, key: Sequence[Any], for_hidden: Any = slice(0, 1)) -> tuple[tuple[Any, ...], ...]:
+    def _split(self, key: Sequence[object], for_hidden: object = slice(0, 1)) -> tuple[tuple[Any, ...], ...]:
         """A key of the visible axes, as one for the models and one for the grid."""
         full = [for_hidden] * len(self._full_shape)
         for axis, index in zip(self._visible, key, strict=True):
             full[axis] = index
         return tuple(full[: self.models.ndim]), tuple(full[self.models.ndim :])
 
-    def block(self, where: Sequence[slice], results: Sequence[Any], threads: int = 1) -> list[np.ndarray]:
+    def block(
+        self, where: Sequence[slice], results: Sequence[ResultName], threads: int = 1
+    ) -> list[np.ndarray]:
         """Fresh arrays of some results, from one pass. Slices have a start and a stop."""
         into = {result: np.empty(shape_of(where), self.dtype(result)) for result in results}
         self.fill(where, into, threads)
         return list(into.values())
 
-    def fill(self, where: Sequence[slice], into: Mapping[Any, np.ndarray], threads: int = 1) -> None:
+    def fill(self, where: Sequence[slice], into: Mapping[ResultName, np.ndarray], threads: int = 1) -> None:
         """Compute a block into arrays or views of its shape."""
         outer, inner = self._split(where)
         grid = self.grid.take(inner)
@@ -119,32 +128,51 @@ class Recipe:
         for part in grid.parts():
             # A short last chunk shares the kernel of the others.
             like = tuple(
-                part.shape[a] if a in by_group else usual for a, usual in enumerate(self._grid_chunk)
+                part.shape[axis] if axis in by_group else usual for axis, usual in enumerate(self._grid_chunk)
             )
             for position, models in np.ndenumerate(self.models[outer]):
                 blocks = {result: array[(*restore, ...)][(*position, ...)] for result, array in into.items()}
-                _fill_part(models.get(part.group), part, blocks, like=like, threads=threads)
+                _fill_part(models.get(part.group), part, blocks, like, threads)
 
 
-def _fill_part(model: Model | None, part: Part, blocks: Mapping[Any, np.ndarray], **how: Any) -> None:
-    own = [name for name in blocks if model is not None and name in model.dtypes]
-    results: Mapping[Any, Any] = {}
-    if model is not None and own:
-        views = {name: blocks[name][(*part.where, ...)] for name in own} if part.is_view else None
-        results = model.run(part.inputs, own, into=views, **how)
+def _keeping_its_axis(index: slice | np.ndarray) -> slice | np.ndarray:
+    if isinstance(index, np.ndarray) and index.ndim == 0:
+        return slice(int(index), int(index) + 1)
+    return index
+
+
+def _fill_part(
+    model: Model | None,
+    part: Part,
+    blocks: Mapping[ResultName, np.ndarray],
+    like: tuple[int, ...],
+    threads: int,
+) -> None:
+    """Where there is no model, or it lacks a result, that result is not applicable."""
+    computed = [name for name in blocks if model is not None and name in model.dtypes]
+    results: Mapping[ResultName, np.ndarray] = {}
+    if model is not None and computed:
+        views = {name: blocks[name][(*part.where, ...)] for name in computed} if part.is_view else None
+        results = model.run(part.inputs, computed, into=views, like=like, threads=threads)
     for name, block in blocks.items():
-        if name not in own:
+        if name not in computed:
             part.put(block, np.nan if block.dtype.kind == "f" else int(Flag.NOT_APPLICABLE))
         elif not part.is_view:
             part.put(block, results[name])
 
 
-def recipe_of(grid: Grid, models: Sequence[Models], shape: tuple[int, ...], chunks: Any = None) -> Recipe:
+def recipe_of(grid: Grid, models: Sequence[Models], shape: tuple[int, ...], chunks: object = None) -> Recipe:
     """`models` are in C order along axes of the lengths `shape`."""
     arranged = np.empty(len(models), object)
     arranged[:] = [dict(each) for each in models]
-    graphs = [[(group, m.program.fingerprint, m.precision) for group, m in own.items()] for own in models]
+    graphs = []
+    dtypes: dict[ResultName, np.dtype] = {}
+    for by_group in models:
+        graphs.append(
+            [(group, model.program.fingerprint, model.precision) for group, model in by_group.items()]
+        )
+        for model in by_group.values():
+            dtypes.update(model.dtypes)
     token = hashlib.sha256(json.dumps([fastboil.__version__, grid.fingerprint, shape, graphs]).encode())
-    dtypes = {name: dtype for own in models for model in own.values() for name, dtype in model.dtypes.items()}
     chunks = dict(chunks) if isinstance(chunks, Mapping) else chunks
     return Recipe(grid, arranged.reshape(shape), dtypes, token.hexdigest(), chunks)

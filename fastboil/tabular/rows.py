@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from fastboil.errors import InputError, suggest
 from fastboil.tabular.text import MEGABYTE, decode_and_name, guessed_page
+from fastboil.undocumented.in_openpyxl import xml_of
 
 FILE_LIMIT = 50 * MEGABYTE
 UNPACKED_LIMIT = 100 * MEGABYTE
@@ -184,8 +185,7 @@ def _formatting(sheet: Any) -> Formatting:
     """From the sheet's XML, since openpyxl reports neither when it streams a workbook."""
     from openpyxl.utils import column_index_from_string
 
-    with sheet._get_source() as source:
-        xml = source.read()
+    xml = xml_of(sheet)
     merged = [
         (column_index_from_string(column.decode()) - 1, int(first), int(last))
         for column, first, last in _MERGED_DOWN.findall(xml)
@@ -194,7 +194,7 @@ def _formatting(sheet: Any) -> Formatting:
 
 
 def _sheet_rows(sheet: Any, raw: bytes) -> Iterator[Row]:
-    from openpyxl.cell.read_only import EMPTY_CELL
+    from openpyxl.cell import ReadOnlyCell
 
     formulas: Iterator[tuple[int, Any]] | None = None
     try:
@@ -204,7 +204,7 @@ def _sheet_rows(sheet: Any, raw: bytes) -> Iterator[Row]:
             hollow = [
                 index
                 for index, cell in enumerate(cells)
-                if cell is not EMPTY_CELL and cell.value is None and cell.data_type == "n"
+                if isinstance(cell, ReadOnlyCell) and cell.value is None and cell.data_type == "n"
             ]
             if hollow:  # a formatted blank, or a formula with no result: only a second reading tells
                 if formulas is None:

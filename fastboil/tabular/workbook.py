@@ -17,6 +17,7 @@ Row = Sequence[object]
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _STARTS_LIKE_VALUE = re.compile(r"\s*[-=+@＝＋－＠#.\d]")
 _ROWS_MEASURED, _NUMBER_WIDTH, _WIDEST = 50, 12, 60
+_STREAMS_OF_A_SHEET = 2  # on a full disk, each attempt to close a sheet may end only one of them
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
@@ -31,9 +32,9 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
         book.save(packed)
     except BaseException:
         for sheet in book.worksheets:  # and so would the streams to each sheet's temporary file
-            for stream in filter(None, (sheet._rows, sheet._writer)):
+            for _ in range(_STREAMS_OF_A_SHEET):
                 with suppress(Exception):
-                    stream.close()
+                    sheet.close()
         raise
     path.write_bytes(packed.getbuffer())
 

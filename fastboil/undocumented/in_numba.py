@@ -51,14 +51,15 @@ def cpu_features() -> frozenset[str]:
 def entry_of(kernel: Dispatcher) -> int:
     """The address at which machine code can call a function that has been compiled for one signature.
 
-    The documented way is the address of a `numba.cfunc`, which would compile each kernel a second time.
+    The documented way is the address of a `numba.cfunc`, which compiles each kernel a second time. That
+    took 0.06 s for the smallest kernel.
     """
     compiled: Any = next(iter(kernel.overloads.values()))
     return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
 
 
 def cache_files(kernel: Dispatcher) -> list[Path]:
-    """The files in which numba caches a function named `kernel`. It has no way to check them for damage."""
+    """The files in which numba caches a function of kernel.py. It has no way to check them for damage."""
     return sorted(Path(str(kernel.stats.cache_path)).glob("kernel.*.nb[ic]"))
 
 

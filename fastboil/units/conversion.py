@@ -140,7 +140,9 @@ def to_si(value: Any, quantity: Quantity) -> Any:
         _index_of_array[id(array)] = value.index
         weakref.finalize(array, _index_of_array.pop, id(array), None)
         return array
-    if _is_instance(value, "pandas", "Index") or hasattr(value, "_from_sequence"):
+    if _is_instance(value, "pandas", "Index") or _is_instance(
+        value, "pandas.api.extensions", "ExtensionArray"
+    ):
         return _from_pandas(value, quantity)
     if isinstance(value, range):
         _require_few(value, quantity)

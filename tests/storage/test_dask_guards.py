@@ -7,20 +7,21 @@ import xarray as xr
 from sweep_cases import quiet_sweep
 
 from fastboil.sweeps import lazy
+from fastboil.undocumented.in_dask import OptimiserLookalike
 
 
 @pytest.mark.parametrize("is_broken", [False, True])
 def test_variables_keep_their_values_if_dask_tells_the_optimisers_apart(is_broken, monkeypatch):
     expected = quiet_sweep().compute()
-    own = lazy._Optimiser()
-    monkeypatch.setattr(lazy.SweptArray, "__dask_optimize__", own)
+    optimiser = OptimiserLookalike(lazy._optimise)
+    monkeypatch.setattr(lazy.SweptArray, "__dask_optimize__", optimiser)
     monkeypatch.setattr(lazy, "_prepare_dask", lazy.cache(lazy._prepare_dask.__wrapped__))
     if is_broken:
-        monkeypatch.setattr(lazy._Optimiser, "__eq__", object.__eq__)
+        monkeypatch.setattr(OptimiserLookalike, "__eq__", object.__eq__)
     ds = quiet_sweep()
     found = ds[["h"]].assign(twice=2 * ds.h, h_flags=ds.h_flags).compute()
     xr.testing.assert_equal(found, expected[["h", "h_flags"]].assign(twice=2 * expected.h))
-    assert (lazy.SweptArray.__dask_optimize__ is own) != is_broken
+    assert (lazy.SweptArray.__dask_optimize__ is optimiser) != is_broken
 
 
 def highest_h():

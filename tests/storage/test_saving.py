@@ -33,7 +33,7 @@ def interrupted(ds, path, after, **options):
 
 
 def rating(**changes):
-    inputs = {"T_sat": 278.15, "G": [200, 300], "x_in": 0.2, "q": 1e4, "length": 2} | changes
+    inputs = {"T_sat": 278.15, "G": [200, 300], "x_in": 0.2, "q": 1e4, "length": 2, "steps": 4} | changes
     return fb.rate([LIU, "friction.friedel_1979"], fluid="R134a", tube=fb.Plain(8e-3), **inputs)
 
 

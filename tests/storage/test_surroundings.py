@@ -9,8 +9,9 @@ import pytest
 
 FORMATS = Path(__file__).parents[1] / "formats"
 SCRIPT = """
-import gc, resource, sys
+import contextlib, gc, pathlib, resource, sys
 import fastboil as fb
+from fastboil.tabular.workbook import write_workbook
 
 sample, folder = sys.argv[1:]
 ds = fb.open_result(sample).load().assign_attrs(source=folder).assign_coords(fluid=folder[-5:])
@@ -20,13 +21,20 @@ for suffix in ("nc", "zarr", "csv", "xlsx"):
     if suffix != "xlsx":
         found = fb.open_result(path).load()
         assert set(found.fluid.values.ravel()) == {"\\xe9t\\xe9"} and "\\u0394h" in found, found
-resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
+resource.setrlimit(resource.RLIMIT_FSIZE, (300, 9000))
 for suffix in ("csv", "xlsx"):
     try:
         fb.save(ds, f"{folder}/full.{suffix}")
     except OSError as error:
         print(ascii(error.strerror))
     gc.collect()
+gc.freeze()  # which makes the collections below quick
+for limit in (5000, 9000):  # the disk fills within a sheet, or just at its end
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, 9000))
+    for rows in (20, 70, 100, 300):
+        with contextlib.suppress(OSError):
+            write_workbook(pathlib.Path(folder).parent / "a.xlsx", {"a": [[1.5, 2.5, 3]] * rows})
+        gc.collect()
 """
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Loop, Node, Value, as_node, new_loop_id, node, walk
+from fastboil.engine.graphs.graph import Node, Value, as_node, loop_state, new_loop_id, node, parts_of, walk
 
 Slopes = dict[Hashable, Value]
 """A derivative for each direction in which it is not plainly zero."""
@@ -22,6 +22,8 @@ _FLAT = frozenset({"floor", "take"})
 
 
 class _Dual(NamedTuple):
+    """A value and its derivatives."""
+
     value: Value
     slopes: Slopes
 
@@ -39,6 +41,7 @@ def differentiate(roots: Sequence[Node], by: Sequence[Node]) -> tuple[list[Value
 
 
 def _extend(duals: _Duals, roots: Iterable[Node], open_loops: frozenset[int]) -> None:
+    """Add the roots to `duals`, with all that they need. `open_loops` are the loops that they stand in."""
     for term in walk(roots, lambda term: term in duals or term.op == "result"):
         if term in duals:
             continue
@@ -89,10 +92,11 @@ def _through_loop(loop: Node, duals: _Duals, open_loops: frozenset[int]) -> list
 
 def _carried(loop: Node, given: _Duals, open_loops: frozenset[int]) -> list[_Dual]:
     """The results of a loop that has one more state for each derivative of a state."""
-    count, loop_id = len(loop.args) // 2, new_loop_id()
+    first, following, done = parts_of(loop)
+    count, loop_id = len(first), new_loop_id()
     if all(dual.value is term and not dual.slopes for term, dual in given.items()):
         return [_Dual(node("result", loop, detail=i), {}) for i in range(count)]
-    added = [(i, direction) for i, own in enumerate(_directions(loop, given)) for direction in own]
+    added = [(i, direction) for i, moving in enumerate(_directions(loop, given)) for direction in moving]
 
     def as_duals(term_at: Callable[[int], Node]) -> list[_Dual]:
         states = [_Dual(term_at(i), {}) for i in range(count)]
@@ -104,50 +108,51 @@ def _carried(loop: Node, given: _Duals, open_loops: frozenset[int]) -> list[_Dua
         slopes = (inside[states[i]].slopes.get(direction, 0.0) for i, direction in added)
         return [*(inside[state].value for state in states), *map(as_node, slopes)]
 
-    states = as_duals(lambda i: node("state", detail=(loop_id, i)))
+    states = as_duals(lambda i: loop_state(loop_id, i))
     inside = given | dict(zip(_states(loop), states, strict=True))
-    _extend(inside, loop.args[count:], open_loops | {loop.detail.id})
-    args = (*as_terms(loop.args[:count]), *as_terms(loop.args[count:-1]), inside[loop.args[-1]].value)
-    longer = node("loop", *args, detail=Loop(loop_id, *loop.detail[1:]))
+    _extend(inside, [*following, done], open_loops | {loop.detail.id})
+    args = (*as_terms(first), *as_terms(following), inside[done].value)
+    longer = node("loop", *args, detail=loop.detail._replace(id=loop_id))
     return as_duals(lambda i: node("result", longer, detail=i))
 
 
 def _states(loop: Node) -> list[Node]:
-    return [node("state", detail=(loop.detail.id, i)) for i in range(len(loop.args) // 2)]
+    return [loop_state(loop.detail.id, i) for i in range(len(parts_of(loop).first))]
 
 
 def _directions(loop: Node, given: _Duals) -> list[list[Hashable]]:
-    """The directions in which each state can come to move."""
+    """The directions in which each state can come to move. A set of directions is held as a bit mask."""
     every = list(dict.fromkeys(direction for dual in given.values() for direction in dual.slopes))
-    masks = {term: sum(1 << every.index(own) for own in dual.slopes) for term, dual in given.items()}
+    masks = {
+        term: sum(1 << every.index(direction) for direction in dual.slopes) for term, dual in given.items()
+    }
     states = _states(loop)
-    following = loop.args[len(states) : -1]
+    first, following, _ = parts_of(loop)
     body = [term for term in walk(following, given.__contains__) if term.args and term not in given]
     body = [term for term in body if not term.is_bool and term.op not in _FLAT]
-    known, reached = None, [masks[first] for first in loop.args[: len(states)]]
+    known, reached = None, [masks[term] for term in first]
     while reached != known:
         known = reached
         masks.update(zip(states, known, strict=True))
         for term in body:
             masks[term] = reduce(operator.or_, (masks.get(arg, 0) for arg in term.args))
-        reached = [own | masks.get(term, 0) for own, term in zip(known, following, strict=True)]
+        reached = [mask | masks.get(term, 0) for mask, term in zip(known, following, strict=True)]
     return [[direction for bit, direction in enumerate(every) if mask >> bit & 1] for mask in reached]
 
 
 def _through_search(loop: Node, given: _Duals, open_loops: frozenset[int]) -> list[_Dual]:
     """The implicit function theorem: search on values alone, and differentiate a trial at the root."""
     results = _carried(loop, {term: _Dual(dual.value, {}) for term, dual in given.items()}, open_loops)
-    states = _states(loop)
-    following = loop.args[len(states) : -1]
-    of_trial = dict(enumerate(following[loop.detail.search :], loop.detail.search))
-    along = object()
+    states, following = _states(loop), parts_of(loop).following
+    by_products = dict(enumerate(following[loop.detail.search :], loop.detail.search))
+    along = object()  # the direction in which only the trial moves
     inside = given | {state: _Dual(last.value, {}) for state, last in zip(states, results, strict=True)}
     inside[states[_TRIAL]] = _Dual(results[_ROOT].value, {along: as_node(1.0)})
-    _extend(inside, [following[_ERROR], *of_trial.values()], open_loops | {loop.detail.id})
+    _extend(inside, [following[_ERROR], *by_products.values()], open_loops | {loop.detail.id})
     of_error = dict(inside[following[_ERROR]].slopes)
     shift = _guarded(-1 / as_node(of_error.pop(along, 0.0)), of_error)
     results[_ROOT].slopes.update(shift)
-    for i, term in of_trial.items():
+    for i, term in by_products.items():
         slopes = dict(inside[term].slopes)
         if along in slopes:
             slopes = _sum(slopes, _scaled(slopes.pop(along), shift))
@@ -180,10 +185,11 @@ def _guarded(factor: Value, slopes: Slopes) -> Slopes:
 
 
 def _chosen(condition: Value, a: _Dual, b: _Dual) -> Slopes:
-    pairs = {own: (a.slopes.get(own, 0.0), b.slopes.get(own, 0.0)) for own in a.slopes | b.slopes}
-    return {
-        own: one if one is other else np.where(condition, one, other) for own, (one, other) in pairs.items()
-    }
+    slopes = {}
+    for direction in a.slopes | b.slopes:
+        if_true, if_false = a.slopes.get(direction, 0.0), b.slopes.get(direction, 0.0)
+        slopes[direction] = if_true if if_true is if_false else np.where(condition, if_true, if_false)
+    return slopes
 
 
 def _of_power(y: Value, base: _Dual, exponent: _Dual) -> Slopes:

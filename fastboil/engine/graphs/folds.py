@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Loop, Value, as_node, new_loop_id, node
+from fastboil.engine.graphs.graph import Loop, Value, as_node, loop_state, new_loop_id, node
 
 
 class Tally(NamedTuple):
@@ -34,12 +34,9 @@ def fold(
 ) -> tuple[list[Value], Tallies]:
     """As `iterate`, for `state, done, tallies = step(*state)`. It always traces."""
     loop_id, count = new_loop_id(), len(start)
-    state, done, tallies = step(*(node("state", detail=(loop_id, i)) for i in range(count)))
+    state, done, tallies = step(*(loop_state(loop_id, i) for i in range(count)))
     first = [*start, *(tally.empty for tally in tallies.values())]
-    totals = [
-        tally.joined(node("state", detail=(loop_id, i))).value
-        for i, tally in enumerate(tallies.values(), count)
-    ]
+    totals = [tally.joined(loop_state(loop_id, i)).value for i, tally in enumerate(tallies.values(), count)]
     loop = node("loop", *map(as_node, (*first, *state, *totals, done)), detail=Loop(loop_id, limit))
     results = [node("result", loop, detail=i) for i in range(len(first))]
     kinds = (tally.kind for tally in tallies.values())

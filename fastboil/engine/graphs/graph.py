@@ -19,9 +19,9 @@ LEAVES = frozenset({"input", "constant", "table"})
 LONGEST_CHAIN = 50_000
 _TRUTHS = COMPARISONS | {"and", "or", "not"}
 _NO_LOOPS: frozenset[int] = frozenset()
-_Record = TypeVar("_Record", bound=tuple[Any, ...])
+_Record = TypeVar("_Record", bound=tuple[Value, ...])
 _serials = itertools.count()
-_interned: "weakref.WeakValueDictionary[tuple[Any, ...], Node]" = weakref.WeakValueDictionary()
+_interned: "weakref.WeakValueDictionary[tuple[object, ...], Node]" = weakref.WeakValueDictionary()
 
 
 class Loop(NamedTuple):
@@ -43,7 +43,11 @@ def new_loop_id() -> int:
 
 
 class Node:
-    """One operation. Equal operations on equal arguments are one object, so shared terms merge."""
+    """One operation. Equal operations on equal arguments are one object, so shared terms merge.
+
+    `detail` depends on `op`: an input's name, a constant's number, a table's array, a `Loop`, a state's
+    (loop id, position), or the position of a loop's result.
+    """
 
     __slots__ = ("__weakref__", "args", "depth", "detail", "is_bool", "loops", "op", "serial")
 
@@ -80,10 +84,12 @@ class Node:
     def __float__(self) -> float:
         raise InputError("A formula runs on many points at once. Use NumPy's functions, not math's.")
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Value, **options: Any) -> Value:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Value, **options: object) -> Value:
         return _translate(ufunc.__name__ if method == "__call__" and not options else method, args)
 
-    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Value:
+    def __array_function__(
+        self, function: Callable[..., Value], types: object, args: Sequence[Value], options: object
+    ) -> Value:
         return _translate(function.__name__ + (" with keywords" if options else ""), args)
 
     def __add__(self, other: Value) -> "Node":
@@ -159,9 +165,13 @@ class Node:
     __rand__, __ror__ = __and__, __or__
 
 
-def node(op: str, *args: Node, detail: Any = None) -> Node:
+def node(op: str, *args: Node, detail: object = None) -> Node:
     # repr tells 1.0 from True, and 0.0 from -0.0. A node keeps its arguments alive, and so their ids.
-    label = id(detail) if op == "table" else repr(detail) if op == "constant" else detail
+    label = detail
+    if op == "constant":
+        label = repr(detail)
+    elif op == "table":
+        label = id(detail)
     key = (op, label, *map(id, args))
     known = _interned.get(key)
     return _interned.setdefault(key, Node(op, args, detail)) if known is None else known
@@ -169,6 +179,24 @@ def node(op: str, *args: Node, detail: Any = None) -> Node:
 
 def symbol(name: str) -> Node:
     return node("input", detail=name)
+
+
+def loop_state(loop_id: int, position: int) -> Node:
+    """What one of a loop's states holds at the start of a pass."""
+    return node("state", detail=(loop_id, position))
+
+
+class LoopParts(NamedTuple):
+    """The arguments of a "loop"."""
+
+    first: tuple[Node, ...]  # each state before the first pass
+    following: tuple[Node, ...]  # each state after a pass
+    done: Node
+
+
+def parts_of(loop: Node) -> LoopParts:
+    count = len(loop.args) // 2
+    return LoopParts(loop.args[:count], loop.args[count:-1], loop.args[-1])
 
 
 def as_node(value: Value) -> Node:
@@ -301,7 +329,8 @@ def iterate(
     """Repeat `state, done = step(*state)` at most `limit` times.
 
     A point keeps the state that it had when it was done, so its result never depends on its neighbours.
-    `step` may give more values than it takes: those of the last pass are results too.
+    `step` may give more values than it takes: those of the last pass are results too. `search` and
+    `is_optional` are described in `Loop`.
     """
     count, is_traced = len(start), any(isinstance(value, Node) for value in start)
     if is_traced:
@@ -310,16 +339,17 @@ def iterate(
         state, done = (start, np.isnan(start[0])) if is_optional else step(*start)
     if is_traced or any(isinstance(value, Node) for value in (*state, done)):
         loop_id = new_loop_id()
-        state, done = step(*(node("state", detail=(loop_id, i)) for i in range(count)))
+        state, done = step(*(loop_state(loop_id, i) for i in range(count)))
         first = (*start, *[0.0] * (len(state) - count))
         loop = node(
             "loop",
             *map(_number, (*first, *state)),
             _truth(done),
-            detail=Loop(loop_id, limit, count * search, is_optional),
+            detail=Loop(loop_id, limit, count if search else 0, is_optional),
         )
         return tuple(node("result", loop, detail=i) for i in range(len(state)))
-    for _ in range(limit - (not is_optional)):
+    passes_made = 0 if is_optional else 1
+    for _ in range(passes_made, limit):
         if np.all(done):
             break
         moved, finished = step(*state[:count])
@@ -338,7 +368,7 @@ def all_of(conditions: Iterable[Value]) -> Value:
 
 def chosen(condition: Value, if_true: _Record, if_false: _Record) -> _Record:
     """`np.where` for each field of a named tuple."""
-    record: Any = type(if_true)
+    record: Callable[..., _Record] = type(if_true)
     return record(*(_where(condition, a, b) for a, b in zip(if_true, if_false, strict=True)))
 
 

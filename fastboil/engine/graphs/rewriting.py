@@ -7,11 +7,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Loop, Node, new_loop_id, node, walk
+from fastboil.engine.graphs.graph import Loop, Node, new_loop_id, node, parts_of, walk
+
+_STATES_OF_A_SEARCH = 3  # the trial, the root and the error say what it seeks, so they are always kept
 
 
 def pruned(roots: Sequence[Node]) -> list[Node]:
     """The same values, from loops that carry only the states on which those values depend."""
+    needed, kept = _needed_by(roots)
+    if not kept:
+        return list(roots)
+    ids = {loop_id: new_loop_id() for loop_id in kept}
+    new: dict[Node, Node] = {}
+    for term in sorted(needed, key=attrgetter("serial")):  # each is younger than its arguments
+        args, detail = term.args, term.detail
+        if term.op == "state":
+            loop_id, position = detail
+            detail = (ids[loop_id], kept[loop_id].index(position))
+        elif term.op == "result":
+            detail = kept[args[0].detail.id].index(detail)
+        elif term.op == "loop":
+            positions, (first, following, done) = kept[detail.id], parts_of(term)
+            args = (*(first[i] for i in positions), *(following[i] for i in positions), done)
+            detail = detail._replace(id=ids[detail.id], search=sum(i < detail.search for i in positions))
+        new[term] = node(term.op, *map(new.__getitem__, args), detail=detail)
+    return [new[root] for root in roots]
+
+
+def _needed_by(roots: Sequence[Node]) -> tuple[set[Node], dict[int, list[int]]]:
+    """The terms that the roots need, and for each loop the positions of the states that they need."""
     loops: dict[int, Node] = {}
     live: dict[int, set[int]] = {}
     needed: set[Node] = set()
@@ -22,34 +46,22 @@ def pruned(roots: Sequence[Node]) -> list[Node]:
             continue
         needed.add(term)
         if term.op in ("result", "state"):
-            loop_id, index = term.detail if term.op == "state" else (term.args[0].detail.id, term.detail)
-            loop = loops[loop_id] if term.op == "state" else loops.setdefault(loop_id, term.args[0])
-            live.setdefault(loop_id, set()).add(index)
-            pending += [loop, loop.args[index], loop.args[len(loop.args) // 2 + index]]
-        elif term.op == "loop":  # a search keeps the states that say what it seeks
+            if term.op == "result":
+                loop_id, position = term.args[0].detail.id, term.detail
+                loops.setdefault(loop_id, term.args[0])
+            else:
+                loop_id, position = term.detail
+            live.setdefault(loop_id, set()).add(position)
+            parts = parts_of(loops[loop_id])
+            pending += [loops[loop_id], parts.first[position], parts.following[position]]
+        elif term.op == "loop":
+            pending.append(parts_of(term).done)
             pending += [
-                term.args[-1],
-                *(node("result", term, detail=i) for i in range(min(3, term.detail.search))),
+                node("result", term, detail=i) for i in range(min(_STATES_OF_A_SEARCH, term.detail.search))
             ]
         else:
             pending += term.args
-    if not loops:
-        return list(roots)
-    kept = {loop_id: sorted(indices) for loop_id, indices in live.items()}
-    ids = {loop_id: new_loop_id() for loop_id in loops}
-    new: dict[Node, Node] = {}
-    for term in sorted(needed, key=attrgetter("serial")):  # each is younger than its arguments
-        args, detail = term.args, term.detail
-        if term.op == "state":
-            detail = (ids[detail[0]], kept[detail[0]].index(detail[1]))
-        elif term.op == "result":
-            detail = kept[args[0].detail.id].index(detail)
-        elif term.op == "loop":
-            own, count = kept[detail.id], len(args) // 2
-            args = (*(args[i] for i in own), *(args[count + i] for i in own), args[-1])
-            detail = detail._replace(id=ids[detail.id], search=sum(i < detail.search for i in own))
-        new[term] = node(term.op, *map(new.__getitem__, args), detail=detail)
-    return [new[root] for root in roots]
+    return needed, {loop_id: sorted(positions) for loop_id, positions in live.items()}
 
 
 class Listing(NamedTuple):
@@ -90,7 +102,8 @@ def graph_of(listing: Listing) -> list[Node]:
             detail = (loop_ids.setdefault(detail[0], new_loop_id()), *detail[1:])
             detail = Loop(*detail) if op == "loop" else detail
         elif op == "table":
-            detail = detail[0][detail[1] : detail[2]]
+            owner, start, stop = detail
+            detail = owner[start:stop]
         nodes.append(node(op, *(nodes[arg] for arg in args), detail=detail))
     return [nodes[root] for root in listing.roots]
 
@@ -101,9 +114,9 @@ def fingerprint_of(listing: Listing) -> str:
     hashes: dict[int, str] = {}
     for op, args, detail in listing.rows:
         if op == "table":
-            owner = detail[0]
+            owner, start, stop = detail
             if id(owner) not in hashes:
                 hashes[id(owner)] = hashlib.sha256(owner.tobytes()).hexdigest()
-            detail = (hashes[id(owner)], *detail[1:])
+            detail = (hashes[id(owner)], start, stop)
         digest.update(repr((op, args, detail)).encode())
     return digest.hexdigest()

@@ -10,8 +10,10 @@ from fastboil.engine.graphs.derivatives import differentiate
 from fastboil.engine.graphs.graph import Node, Value, as_node, iterate
 
 _STEP_LIMIT, _MOST_TANGENTS = 60, 8
-_LEAST_SLOPE = 0.2
-_RETREATS = 2.5
+_LEAST_SLOPE = 0.2  # below it, a tangent is not trusted
+_RETREATS = 2.5  # longest steps; how far below the guess a search looks for the formula's domain
+_LEAST_GAIN = 0.5  # a bracketed step that leaves more than this share of the error gives way to bisection
+_NARROWEST = 0.01  # of the tolerance; a narrower bracket holds a jump, and no root
 _where: Callable[..., Value] = np.where
 
 
@@ -42,7 +44,7 @@ def solve(
         proposed = at + np.clip(_where(np.isfinite(secant), secant, -error), -max_step, max_step)
         # Until both signs are seen, one end is NaN and the comparisons are false.
         escaped, width = (proposed - above) * (proposed - below) >= 0, abs(above - below)
-        stalled = (abs(error) > 0.5 * abs(last_error)) & (width > 0)
+        stalled = (abs(error) > _LEAST_GAIN * abs(last_error)) & (width > 0)
         proposed = _where(escaped | stalled, 0.5 * (above + below), proposed)
         # A trial that left the formula's domain retreats towards the last one that did not,
         # or, if there has been none, a few steps down from the guess.
@@ -50,7 +52,7 @@ def solve(
         lower = _where(guess - at < _RETREATS * max_step, at - max_step, math.nan)
         proposed = _where(lost, _where(np.isnan(last), lower, 0.5 * (at + last)), proposed)
         last, last_error = _where(lost, last, at), _where(lost, last_error, error)
-        done = (abs(error) <= tolerance) | np.isnan(proposed) | (width < 0.01 * tolerance)
+        done = (abs(error) <= tolerance) | np.isnan(proposed) | (width < _NARROWEST * tolerance)
         largest = _where(abs(error) > largest, abs(error), largest)
         return (proposed, at, error, last, last_error, above, below, largest), done
 
@@ -61,8 +63,8 @@ def solve(
         root = _by_tangents(residual, as_node(guess), max_step, tolerance)
         first = _where(np.isnan(root), guess, math.nan), root, _where(np.isnan(root), math.nan, 0.0)
     start = (*first, unknown, unknown, unknown, unknown, np.float64(0))
-    state = iterate(step, start, _STEP_LIMIT, search=True, is_optional=is_optional)
-    return Solution(state[1], state[2], state[-1])
+    _, root, error, *_, largest = iterate(step, start, _STEP_LIMIT, search=True, is_optional=is_optional)
+    return Solution(root, error, largest)
 
 
 def _by_tangents(residual: Callable[[Value], Value], guess: Node, max_step: Value, tolerance: float) -> Value:

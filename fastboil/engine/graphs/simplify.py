@@ -51,14 +51,15 @@ class _Rewriter:
                 self.new[term] = self._rewrite(term)
 
     def _flattens(self, inner: Node, outer: Node) -> bool:
+        """Whether the operands of `inner` join those of `outer`, as in a * (b * c)."""
         if self.uses[inner] > 1 or inner in self.exact or outer in self.exact:
             return False
         return {inner.op, outer.op} <= {"mul", "div"} or inner.op == outer.op in ("and", "or")
 
     def _operands(self, term: Node, sign: int = 1) -> list[tuple[Node, int]]:
         found = []
-        for arg, own in zip(term.args, (sign, -sign if term.op == "div" else sign), strict=True):
-            found += self._operands(arg, own) if self._flattens(arg, term) else [(arg, own)]
+        for arg, exponent in zip(term.args, (sign, -sign if term.op == "div" else sign), strict=True):
+            found += self._operands(arg, exponent) if self._flattens(arg, term) else [(arg, exponent)]
         return found
 
     def _rewrite(self, term: Node) -> Node:
@@ -108,15 +109,20 @@ class _Rewriter:
         return merged
 
     def _multiply_out(self, product: _Product) -> Node:
-        def is_own_power(factor: Node) -> bool:
+        def is_power_on_these_axes(factor: Node) -> bool:
             size = self.spans.size(self.spans.level(factor))
             return factor in self.logarithms and size * WORTH_SEPARATING > self.spans.size(product.level)
 
         factors = product.factors
-        powers = [(self.logarithms[factor], sign) for factor, sign in factors if is_own_power(factor)]
+        powers = [
+            (self.logarithms[factor], sign) for factor, sign in factors if is_power_on_these_axes(factor)
+        ]
         if product.spare and powers:
             exponent = reduce(operator.add, (log if sign > 0 else -log for log, sign in powers))
-            factors = [*(item for item in factors if not is_own_power(item[0])), (self._exp2(exponent), 1)]
+            factors = [
+                *(item for item in factors if not is_power_on_these_axes(item[0])),
+                (self._exp2(exponent), 1),
+            ]
         above = [factor for factor, sign in factors if sign > 0]
         below = [factor for factor, sign in factors if sign < 0]
         numerator = reduce(operator.mul, above) if above else as_node(1.0)
@@ -173,7 +179,9 @@ class _Rewriter:
             a = self._log2(product.args[0])
         elif b is None and a is not None and product.args[1].loops < product.loops:
             b = self._log2(product.args[1])
-        return None if a is None or b is None else a + b if product.op == "mul" else a - b
+        if a is None or b is None:
+            return None
+        return a + b if product.op == "mul" else a - b
 
     def _is_unsigned(self, term: Node) -> bool:
         """Whether the term is sure to be positive, zero or NaN."""

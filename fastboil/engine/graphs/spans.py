@@ -15,6 +15,8 @@ WORTH_SEPARATING = 3
 
 
 class Spans:
+    """Bit 0 of a mask stands for the first axis of `shape`. An axis of length 1 is never spanned."""
+
     def __init__(self, shape: tuple[int, ...], input_masks: Mapping[str, int]):
         self.shape, self._input_masks = shape, input_masks
         self.everything = sum(1 << axis for axis, length in enumerate(shape) if length > 1)
@@ -24,8 +26,8 @@ class Spans:
     def axes(self, term: Node) -> int:
         if term not in self._masks:
             for new in filterfalse(self._masks.__contains__, walk([term], self._masks.__contains__)):
-                own = self._input_masks[new.detail] if new.op == "input" else 0
-                self._masks[new] = reduce(operator.or_, map(self._masks.__getitem__, new.args), own)
+                of_input = self._input_masks[new.detail] if new.op == "input" else 0
+                self._masks[new] = reduce(operator.or_, map(self._masks.__getitem__, new.args), of_input)
         return self._masks[term]
 
     def level(self, term: Node) -> int:
@@ -34,6 +36,7 @@ class Spans:
         return self.everything | loops << len(self.shape) if loops else self.axes(term)
 
     def size(self, mask: int) -> int:
+        """The number of points at which a term with this mask is computed."""
         if mask not in self._sizes:
             points = math.prod(length for axis, length in enumerate(self.shape) if mask >> axis & 1)
             self._sizes[mask] = points * _PASSES_OF_A_LOOP ** (mask >> len(self.shape)).bit_count()

@@ -25,13 +25,17 @@ _ON_A_FLOAT, _ON_AN_ARRAY, _ON_AN_ELEMENT, _IN_A_KERNEL = 4e-8, 8e-7, 1e-9, 5e-1
 _TO_PLAN, _TO_COMPILE = 3e-5, 3.5e-4
 # Seconds, once
 _IMPORT_NUMBA, _LOAD, _START_COMPILER = 0.5, 0.02, 0.15
+# The share of the wait for a kernel that must first have been spent on interpreting
+_LEAST_SHARE, _MOST_SHARE = 0.1, 0.5
 
 
 class Cost(NamedTuple):
+    """The size of a graph. Its methods give seconds."""
+
     operations: int
     work: int  # the operations for one point, with each pass of a loop counted
     has_loops: bool
-    marches: bool  # it has a loop that is no search, beside which all work outside loops is slight
+    marches: bool  # it has a loop that is not a search, so that the work outside its loops hardly counts
 
     def interpreting(self, points: int) -> float:
         if points <= MOST_FLOATS:
@@ -69,5 +73,7 @@ def is_worth_compiling(spent: float, foreseen: float, operations: int, cached: b
     that as evidence. A long wait needs half.
     """
     wait = _LOAD if cached else _START_COMPILER + operations * _TO_COMPILE
-    wait += _IMPORT_NUMBA * ("numba" not in sys.modules)
-    return spent >= LEAST_SPENT and spent + foreseen >= wait * min(max(0.1 * wait, 0.1), 0.5)
+    if "numba" not in sys.modules:
+        wait += _IMPORT_NUMBA
+    share = min(max(_LEAST_SHARE * wait, _LEAST_SHARE), _MOST_SHARE)
+    return spent >= LEAST_SPENT and spent + foreseen >= share * wait

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import LEAVES, Node, symbol, walk
+from fastboil.engine.graphs.graph import LEAVES, Node, Value, symbol, walk
 from fastboil.engine.running.cost import MOST_FLOATS
 from fastboil.engine.running.source import array_function, float_function
 from fastboil.engine.running.tiles import part_of, tiles
@@ -17,7 +16,7 @@ _FEWEST_POINTS = 256
 
 
 class Interpreter:
-    """Its methods take one value for each of `names`."""
+    """Computes `results` without a kernel. Its methods take one value for each of `names`."""
 
     def __init__(self, results: Sequence[Node], names: Sequence[str]):
         terms = walk(results)
@@ -26,28 +25,28 @@ class Interpreter:
         self._most_points = max(_FEWEST_POINTS, _MOST_VALUES // max(len(terms), 1))
 
     @cached_property
-    def _on_floats(self) -> Callable[..., tuple[Any, ...]]:
+    def _on_floats(self) -> Callable[..., tuple[Value, ...]]:
         tables = [term for term in self._known if term.op == "table"]
         function = float_function(self._results, [*tables, *self._inputs])
         return partial(function, *(table.detail for table in tables))
 
     @cached_property
-    def _on_arrays(self) -> Callable[..., tuple[Any, ...]]:
+    def _on_arrays(self) -> Callable[..., tuple[Value, ...]]:
         function = array_function(self._results, [*self._known, *self._inputs])
         return partial(function, *(np.asarray(term.detail)[()] for term in self._known))
 
-    def floats(self, values: Sequence[float]) -> tuple[Any, ...]:
+    def floats(self, values: Sequence[float]) -> tuple[Value, ...]:
         try:
             return self._on_floats(*values)
         except (OverflowError, ValueError):
             return tuple(np.asarray(result).item() for result in self.arrays(values))
 
-    def arrays(self, values: Sequence[Any]) -> tuple[Any, ...]:
+    def arrays(self, values: Sequence[Value]) -> tuple[Value, ...]:
         """Each result over only the axes that it spans."""
         with np.errstate(all="ignore"):
             return self._on_arrays(*(np.asarray(value, float)[()] for value in values))
 
-    def fill(self, values: Sequence[Any], outputs: Sequence[np.ndarray]) -> None:
+    def fill(self, values: Sequence[Value], outputs: Sequence[np.ndarray]) -> None:
         shape = outputs[0].shape
         if math.prod(shape) <= MOST_FLOATS:
             columns = np.empty((len(values), *shape))

@@ -4,12 +4,12 @@ Terms on no axis run on Python floats, terms on few points under NumPy, and the 
 for each large sub-grid, the last of which covers the whole grid.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import LEAVES, Node, walk
+from fastboil.engine.graphs.graph import LEAVES, Node, Value, walk
 from fastboil.engine.graphs.simplify import simplify
 from fastboil.engine.graphs.spans import WORTH_SEPARATING, Spans, straddles
 from fastboil.engine.running.source import array_function, float_function
@@ -18,6 +18,11 @@ from fastboil.engine.running.stage import SHORTEST_ROW, Stage
 _KERNEL_FROM = 32_768  # points; a smaller sub-grid is not worth a compilation
 _NEARLY_FREE = 64  # times fewer points than the stage has
 _COSTLY = frozenset({"exp2", "log2", "div", "sqrt", "sin", "cos", "tan", "arctan", "take", "result"})
+
+
+class InputLayout(NamedTuple):
+    axes: int  # a bit mask of the axes that the input spans
+    dtype: str
 
 
 class Plan:
@@ -31,16 +36,19 @@ class Plan:
         results: Sequence[Node],
         dtypes: Sequence[str],
         shape: tuple[int, ...],
-        inputs: Mapping[str, tuple[int, str]],
+        inputs: Mapping[str, InputLayout],
         bits: int,
         narrow: bool = False,
     ):
-        spans = Spans(shape, {name: mask for name, (mask, _) in inputs.items()})
+        spans = Spans(shape, {name: layout.axes for name, layout in inputs.items()})
 
         def dtype_of(term: Node) -> str:
-            return inputs[term.detail][1] if term.op == "input" else "b1" if term.is_bool else f"f{bits // 8}"
+            if term.op == "input":
+                return inputs[term.detail].dtype
+            return "b1" if term.is_bool else f"f{bits // 8}"
 
         self.stages: list[Stage] = []
+        # From the whole grid downwards: the terms that the stages so far read, by the axes that they span.
         wanted: dict[int, dict[Node, None]] = {}
         mask, terms = spans.everything, simplify(results, spans)
         while True:
@@ -54,7 +62,10 @@ class Plan:
             if spans.size(mask) < _KERNEL_FROM:
                 break
             terms = list(wanted.pop(mask))
+        self._plan_the_rest(wanted, spans)
 
+    def _plan_the_rest(self, wanted: Mapping[int, Iterable[Node]], spans: Spans) -> None:
+        """The terms that no kernel computes: "small" ones under NumPy, and "fixed" ones on floats."""
         self._small = [term for mask, group in wanted.items() if mask for term in group]
         self._small_operands = _frontier(self._small, lambda term: _is_free(term) and not spans.axes(term))
         self._fixed = [term for term in (*wanted.get(0, ()), *self._small_operands) if term.op not in LEAVES]
@@ -73,7 +84,7 @@ class Plan:
     def is_compiled(self) -> bool:
         return all("kernel" in vars(stage) for stage in self.stages)
 
-    def fixed_terms(self, inputs: Mapping[str, Any]) -> dict[Node, Any]:
+    def fixed_terms(self, inputs: Mapping[str, Value]) -> dict[Node, Value]:
         """The given inputs, the constants, and the terms that span no axis."""
         known = self._known | {term: inputs[term.detail] for term in self._inputs if term.detail in inputs}
         try:
@@ -84,7 +95,7 @@ class Plan:
         known.update(zip(self._fixed, fixed, strict=True))
         return known
 
-    def run(self, inputs: Mapping[str, Any], outputs: Sequence[np.ndarray], threads: int) -> None:
+    def run(self, inputs: Mapping[str, Value], outputs: Sequence[np.ndarray], threads: int) -> None:
         """`inputs` are floats, or arrays with as many dimensions as the outputs."""
         known = self.fixed_terms(inputs)
         with np.errstate(all="ignore"):
@@ -98,7 +109,7 @@ class Plan:
             self.stages[-1].run([known[term] for term in self.stages[-1].operands], outputs, threads)
 
 
-def _for_numpy(terms: Sequence[Node], known: Mapping[Node, Any]) -> list[Any]:
+def _for_numpy(terms: Sequence[Node], known: Mapping[Node, Value]) -> list[Value]:
     return [np.asarray(known[term], bool if term.is_bool else np.float64)[()] for term in terms]
 
 
@@ -108,6 +119,8 @@ def _is_free(term: Node) -> bool:
 
 
 def _frontier(results: Sequence[Node], hoisted: Callable[[Node], bool]) -> list[Node]:
+    """What must be known to compute the results: leaves, and terms that are computed elsewhere."""
+
     def is_operand(term: Node) -> bool:
         return term.op in LEAVES or hoisted(term)
 

@@ -4,31 +4,50 @@ import math
 import threading
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from fastboil.engine.graphs.graph import Node
+from fastboil.engine.graphs.graph import Node, Value
 from fastboil.engine.running.cost import COMPILE_FROM, cost_of, is_worth_compiling
 from fastboil.engine.running.interpreter import Interpreter
-from fastboil.engine.running.plan import Plan
+from fastboil.engine.running.plan import InputLayout, Plan
 from fastboil.engine.running.scattered import SHORT_ROW, Scattered, is_one_row
 from fastboil.engine.running.stage import SHORTEST_ROW
 from fastboil.engine.running.tiles import Shape
 
-Layout = tuple[tuple[int, str], ...]
-"""For each input, a bit mask of the axes that it spans, and its dtype."""
+_Name = TypeVar("_Name")
 
 _SCATTERED: Shape = (2**22,)  # one plan serves scattered points of any number
 _MOST_OVERSIZED = 64  # a plan for a grid more than this many times larger may suit it badly
 _MOST_PLANS = 64
 _SPARED_ON_A_GRID = 16  # times fewer points than the whole has, for a typical term
 _GAIN_OF_A_WIDE_KERNEL = 100  # over Python's floats, at a single point
+_DECIDE_EVERY, _ONE_CALL = 1e-3, 1e-6  # seconds, for single points
 _CODES = {np.dtype(code): code for code in ("f8", "f4", "i8", "i4", "i2")}  # what kernels read
 
 
+class PlanKey(NamedTuple):
+    """All that a plan depends on besides the graph."""
+
+    dtypes: tuple[str, ...]  # of the results
+    shape: Shape
+    inputs: tuple[InputLayout, ...]
+    bits: int
+    narrow: bool
+
+
+class _Shortcut(NamedTuple):
+    """The kernel that served an earlier call, and which of that call's inputs were floats or arrays."""
+
+    kernel: Scattered
+    is_fixed: list[bool]
+    is_varied: list[bool]
+
+
 class Routine:
-    """It is interpreted until the time spent on that justifies a kernel.
+    """A graph that is interpreted until the time spent on that justifies a kernel.
 
     `compiled` overrides that choice. `dtypes` are the results', as in "f8", and `bits` is 64 or 32.
     """
@@ -36,15 +55,17 @@ class Routine:
     def __init__(self, results: Sequence[Node], names: tuple[str, ...]):
         self.results, self.names, self.cost = results, names, cost_of(results)
         self.interpreter = Interpreter(results, names)
-        self.plans: dict[tuple[Any, ...], Plan] = {}
-        self._ready: dict[tuple[Any, ...], Scattered] = {}
-        self._again: dict[tuple[Any, ...], tuple[Scattered, list[bool], list[bool]]] = {}
-        self._spent: dict[tuple[Any, ...], tuple[float, float]] = {}
+        self.plans: dict[PlanKey, Plan] = {}
+        # These two are read at every call, so their keys are plain tuples of what the caller has at hand.
+        self._ready: dict[tuple[object, ...], Scattered] = {}
+        self._again: dict[tuple[object, ...], _Shortcut] = {}
+        self._spent: dict[PlanKey, float] = {}  # seconds of interpreting
+        self._foreseen: dict[PlanKey, float] = {}
         self._planning = threading.Lock()
         self._point_kernel: Scattered | None = None
         self._points_to_wait = 0
 
-    def point(self, values: Sequence[float], compiled: bool | None = None) -> tuple[Any, ...]:
+    def point(self, values: Sequence[float], compiled: bool | None = None) -> tuple[Value, ...]:
         """For a float of each input."""
         if self._point_kernel is not None and compiled is not False:
             return self._point_kernel.point((), values)
@@ -52,7 +73,7 @@ class Routine:
         if compiled is None and self._points_to_wait > 0:
             self._points_to_wait -= 1
             return self.interpreter.floats(values)
-        self._points_to_wait = int(1e-3 / (self.cost.interpreting(1) + 1e-6))
+        self._points_to_wait = int(_DECIDE_EVERY / (self.cost.interpreting(1) + _ONE_CALL))
         kernel = self.for_point(self.names, compiled, calls=1 + self._points_to_wait)
         if kernel is None:
             return self.interpreter.floats(values)
@@ -65,16 +86,19 @@ class Routine:
     ) -> Scattered | None:
         """A kernel for single points, if one is due. Until then a wide kernel serves, if there is one."""
         seconds, streams = calls * self.cost.interpreting(1), dict.fromkeys(varied, "f8")
-        planned = (
-            key for key, plan in list(self.plans.items()) if plan.is_compiled and key[-2:] == (64, False)
-        )
-        wide = next(planned, None) if self.cost.marches else None
+        wide = self._compiled_wide_plan() if self.cost.marches else None
         if wide is not None:
             seconds /= _GAIN_OF_A_WIDE_KERNEL
         narrow = self._kernel(streams, ("f8",) * len(self.results), 64, True, compiled, seconds, expected)
         if narrow is None and wide is not None and compiled is None:
-            return self._kernel(streams, wide[0], 64, False, True, 0, 0)
+            return self._kernel(streams, wide.dtypes, 64, False, True, 0, 0)
         return narrow
+
+    def _compiled_wide_plan(self) -> PlanKey | None:
+        for key, plan in list(self.plans.items()):
+            if plan.is_compiled and key.bits == 64 and not key.narrow:
+                return key
+        return None
 
     def for_points(
         self,
@@ -108,26 +132,31 @@ class Routine:
             return ready
         # A march gains nothing from fixed inputs, so one kernel serves whichever of them vary.
         layout = tuple(
-            (int(self.cost.marches or name in varied), varied.get(name, "f8")) for name in self.names
+            InputLayout(1 if self.cost.marches or name in varied else 0, varied.get(name, "f8"))
+            for name in self.names
         )
-        key = (dtypes, _SCATTERED, layout, bits, narrow)
-        if compiled is None and not (key in self.plans and self.plans[key].is_compiled):
-            spent, foreseen = self._spent.get(key, (0.0, 0.0))
-            spent += seconds
-            self._spent[key] = spent, foreseen + expected
-            is_worth_planning = spent + foreseen >= self.cost.planning
-            if not (is_worth_planning and is_worth_compiling(spent, foreseen, 0, cached=True)):
-                return None
-            stage = self._plan(key).stages[-1]
-            if not is_worth_compiling(spent, foreseen, stage.size, stage.is_cached):
-                return None
+        key = PlanKey(dtypes, _SCATTERED, layout, bits, narrow)
+        if compiled is None and not self._is_due(key, seconds, expected):
+            return None
         if not _can_compile():
             return None
         fixed = [name for name in self.names if name not in varied]
         return self._ready.setdefault(call, Scattered(self._plan(key), fixed, list(varied), self.cost))
 
+    def _is_due(self, key: PlanKey, seconds: float, expected: float) -> bool:
+        """Count one more call to be interpreted, and say whether the calls so far have earned a kernel."""
+        if key in self.plans and self.plans[key].is_compiled:
+            return True
+        spent, foreseen = self._spent.get(key, 0.0) + seconds, self._foreseen.get(key, 0.0)
+        self._spent[key], self._foreseen[key] = spent, foreseen + expected
+        is_worth_planning = spent + foreseen >= self.cost.planning
+        if not (is_worth_planning and is_worth_compiling(spent, foreseen, 0, cached=True)):
+            return False
+        stage = self._plan(key).stages[-1]
+        return is_worth_compiling(spent, foreseen, stage.size, stage.is_cached)
+
     def again(
-        self, values: Sequence[Any], dtypes: Mapping[Any, Any], bits: int, threads: int
+        self, values: Sequence[Value], dtypes: Mapping[_Name, DTypeLike], bits: int, threads: int
     ) -> list[np.ndarray] | None:
         """The short way, for floats and plain rows of a kind that has a kernel already."""
         kinds = tuple(map(type, values))
@@ -150,7 +179,7 @@ class Routine:
 
     def fill(
         self,
-        values: Sequence[Any],
+        values: Sequence[Value],
         outputs: Sequence[np.ndarray],
         like: Shape | None,
         bits: int,
@@ -184,13 +213,13 @@ class Routine:
         is_fixed = [type(value) is float for value in values]
         if not is_large:
             kind = (tuple(map(type, values)), *(output.dtype for output in outputs), bits)
-            self._again[kind] = kernel, is_fixed, [not own for own in is_fixed]
+            self._again[kind] = _Shortcut(kernel, is_fixed, [not fixed for fixed in is_fixed])
         fixed = tuple(compress(values, is_fixed))
         return (kernel.direct if in_place else kernel.fill)(fixed, arrays, outputs, threads)
 
     def _fill_grid(
         self,
-        values: Sequence[Any],
+        values: Sequence[Value],
         outputs: Sequence[np.ndarray],
         dtypes: tuple[str, ...],
         like: Shape | None,
@@ -198,37 +227,21 @@ class Routine:
         threads: int,
     ) -> None:
         shape = outputs[0].shape
-        operands: list[Any] = [
-            value if type(value) is float else _readable(value, len(shape)) for value in values
-        ]
-        candidates = [shape]
-        if (
-            like
-            and len(like) == len(shape)
-            and all(n == 1 or m > 1 for n, m in zip(shape, like, strict=True))
-        ):
-            planned = tuple(m if n > 1 else 1 for n, m in zip(shape, like, strict=True))
-            if math.prod(planned) <= _MOST_OVERSIZED * math.prod(shape):
-                candidates.insert(0, planned)
-        layout = tuple(
-            (0, "f8")
-            if type(v) is float
-            else (sum(1 << i for i, n in enumerate(v.shape) if n > 1), _CODES[v.dtype])
-            for v in operands
-        )
-        plans = (self._plan((dtypes, planned, layout, bits, False)) for planned in candidates)
+        operands = [value if type(value) is float else _readable(value, len(shape)) for value in values]
+        layout = tuple(map(_layout_of, operands))
+        keys = (PlanKey(dtypes, planned, layout, bits, False) for planned in _shapes_to_plan_for(shape, like))
+        plans = map(self._plan, keys)
         plan = next(plan for plan in plans if plan.fits(shape))
         plan.run(dict(zip(self.names, operands, strict=True)), outputs, threads)
 
-    def _plan(self, key: tuple[tuple[str, ...], Shape, Layout, int, bool]) -> Plan:
-        dtypes, shape, layout, bits, narrow = key
+    def _plan(self, key: PlanKey) -> Plan:
         with self._planning:
             if key not in self.plans:
                 if len(self.plans) >= _MOST_PLANS:
                     self.plans.clear()
                     self._ready.clear()
-                inputs = dict(zip(self.names, layout, strict=True))
-                self.plans[key] = Plan(self.results, dtypes, shape, inputs, bits, narrow)
+                inputs = dict(zip(self.names, key.inputs, strict=True))
+                self.plans[key] = Plan(self.results, key.dtypes, key.shape, inputs, key.bits, key.narrow)
             return self.plans[key]
 
 
@@ -238,6 +251,25 @@ def _can_compile() -> bool:
     return jit_is_enabled()
 
 
+def _shapes_to_plan_for(shape: Shape, like: Shape | None) -> list[Shape]:
+    """First the shape of a sweep's usual block, if a plan for that suits this one; then this one's."""
+    if not like or len(like) != len(shape):
+        return [shape]
+    lengths = list(zip(shape, like, strict=True))
+    if any(length > 1 and usual <= 1 for length, usual in lengths):
+        return [shape]
+    planned = tuple(usual if length > 1 else 1 for length, usual in lengths)
+    return [planned, shape] if math.prod(planned) <= _MOST_OVERSIZED * math.prod(shape) else [shape]
+
+
+def _layout_of(value: Value) -> InputLayout:
+    if type(value) is float:
+        return InputLayout(0, "f8")
+    axes = sum(1 << axis for axis, length in enumerate(value.shape) if length > 1)
+    return InputLayout(axes, _CODES[value.dtype])
+
+
 def _readable(array: np.ndarray, ndim: int) -> np.ndarray:
+    """The array with `ndim` axes, and with a dtype that kernels read."""
     array = array if array.dtype in _CODES else array.astype(np.float64)
     return array.reshape((1,) * (ndim - array.ndim) + array.shape)

@@ -4,6 +4,7 @@ Few points, and the designs of a march, are copied into a small workspace whose 
 has already. That also pads a row which is shorter than one step of lanes.
 """
 
+import math
 import struct
 import time
 from collections.abc import Callable, Sequence
@@ -12,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fastboil.engine.graphs.graph import Value
 from fastboil.engine.running.cost import Cost
 from fastboil.engine.running.plan import Plan
 from fastboil.engine.running.stage import address_of, pieces_of
@@ -24,9 +26,11 @@ SHORT_ROW = 1024
 
 _ROW_GAP = 8  # so that rows do not compete for the same lines of the cache
 _WORTH_A_THREAD, _WORTH_A_CLAIM = 1.5e-4, 5e-5  # seconds of work for each thread
-_SHORT_JOB, _CLAIMED_POINTS = 2**18, 512
-_EXPANDED_POINTS = 2**15
-_LOOKS = 10_000  # some tens of microseconds
+_SHORT_JOB = 2**18  # points; threads claim the pieces of a shorter job without returning to Python
+_CLAIMED_POINTS = 512  # in one such piece
+_EXPANDED_POINTS = 2**15  # the most points of broadcast inputs that are copied out at once
+_LOOKS = 10_000  # at the other threads' progress before a pause; they take some tens of microseconds
+_PAUSE = 1e-5  # seconds
 
 
 class Workspace:
@@ -34,7 +38,8 @@ class Workspace:
 
     def __init__(self, plan: Plan, varied: Sequence[str], length: int):
         stage = plan.stages[-1]
-        self._plan, self.fixed = plan, None
+        self._plan = plan
+        self.fixed: tuple[float, ...] | None = None
         operands = list(zip(stage.accesses, stage.operands, strict=True))
         streams = [term.detail for access, term in operands if access == "stream"]
         self._repeated = [name for name in streams if name not in varied]
@@ -57,7 +62,7 @@ class Workspace:
         first = address_of(self.addresses)
         self.arguments = (first, first + 1, 1, address_of(self.scalars))
 
-    def hold(self, names: Sequence[str], fixed: Any) -> None:
+    def hold(self, names: Sequence[str], fixed: tuple[float, ...]) -> None:
         """Work out all that follows from the fixed inputs alone."""
         self.fixed = None  # Ctrl-C may come between
         inputs = dict(zip(names, fixed, strict=True))
@@ -69,12 +74,13 @@ class Workspace:
 
 
 class Scattered:
-    """Its methods take a tuple of floats for `fixed`, and a value for each of `varied`."""
+    """A plan's one kernel. Its methods take a tuple of floats for `fixed`, and a value for each `varied`."""
 
     def __init__(self, plan: Plan, fixed: Sequence[str], varied: Sequence[str], cost: Cost):
         stage = plan.stages[-1]
         self._plan, self._fixed, self._varied, self._cost = plan, fixed, varied, cost
-        self.kernel, self._step, self.is_narrow = stage.kernel, stage.step, stage.step == 1
+        self.kernel: Any = stage.kernel  # mypy would take numba's function for a method
+        self._step, self.is_narrow = stage.step, stage.step == 1
         self._length = 1 if self.is_narrow else SHORT_ROW + _ROW_GAP
         self._free: list[Workspace] = []  # each is used by one thread at a time
         self._pack = struct.Struct(f"{len(varied)}d").pack_into
@@ -102,7 +108,7 @@ class Scattered:
     def short(
         self,
         fixed: tuple[float, ...],
-        values: Sequence[Any],
+        values: Sequence[Value],
         count: int,
         into: list[np.ndarray] | None = None,
     ) -> list[np.ndarray]:
@@ -127,14 +133,14 @@ class Scattered:
         self.kernel(*space.arguments, 0, count)
 
     def fill(
-        self, fixed: tuple[float, ...], values: Sequence[Any], outputs: Sequence[np.ndarray], threads: int
+        self, fixed: tuple[float, ...], values: Sequence[Value], outputs: Sequence[np.ndarray], threads: int
     ) -> None:
         """For any arrays that broadcast to the outputs. The kernel must read float64."""
         shape, count = outputs[0].shape, outputs[0].size
         if self._cost.marches:
             threads = self._threads(count, threads)
-            for_each = -(-count // (threads * self._step)) * self._step
-            parts: Any = tiles(shape, min(SHORT_ROW, for_each))
+            for_each = math.ceil(count / (threads * self._step)) * self._step  # whole steps of lanes
+            parts = tiles(shape, min(SHORT_ROW, for_each))
             share(lambda *tile: self._fill_tile(fixed, values, outputs, tile), parts, threads)
             return
         for tile in tiles(shape, _EXPANDED_POINTS):
@@ -143,14 +149,16 @@ class Scattered:
                 self._fill_tile(fixed, values, outputs, tile)
                 continue
             rows = [_as_row(part_of(value, tile), targets[0].shape) for value in values]
-            written = [own if own.flags.c_contiguous else np.empty(own.shape, own.dtype) for own in targets]
+            written = [
+                part if part.flags.c_contiguous else np.empty(part.shape, part.dtype) for part in targets
+            ]
             self.direct(fixed, rows, written, threads)
-            for target, own in zip(targets, written, strict=True):
-                if own is not target:
-                    target[...] = own
+            for target, result in zip(targets, written, strict=True):
+                if result is not target:
+                    target[...] = result
 
     def _fill_tile(
-        self, fixed: tuple[float, ...], values: Sequence[Any], outputs: Sequence[np.ndarray], tile: Tile
+        self, fixed: tuple[float, ...], values: Sequence[Value], outputs: Sequence[np.ndarray], tile: Tile
     ) -> None:
         space, targets = self.workspace(fixed), [output[tile] for output in outputs]
         shape, count = targets[0].shape, targets[0].size
@@ -179,7 +187,7 @@ class Scattered:
         # The kernel sees raw addresses, so each thread holds their owners, even if Ctrl-C unwinds the caller.
         owners = (arrays, outputs, addresses, space)
 
-        def work(first_row: int, end_row: int, start: int, stop: int, kept_alive: Any = owners) -> None:
+        def work(first_row: int, end_row: int, start: int, stop: int, kept_alive: object = owners) -> None:
             self.kernel(first, first + 1, 1, scalars, start, stop)
 
         if threads == 1:
@@ -197,20 +205,20 @@ class Scattered:
 
         return partial(claiming_kernel(), entry_of(self.kernel))
 
-    def _claim(self, addresses: int, scalars: int, count: int, threads: int, owners: Any) -> None:
+    def _claim(self, addresses: int, scalars: int, count: int, threads: int, owners: object) -> None:
         counters, claim = np.zeros(2, np.int64), self._claim_pieces
         arguments = (addresses, scalars, address_of(counters), count, count // _CLAIMED_POINTS)
         offer(lambda kept_alive=(owners, counters): claim(*arguments, 0), threads - 1)  # type: ignore[misc]
         while not claim(*arguments, _LOOKS):  # a helper has lost its core, and may have this one
-            time.sleep(1e-5)
+            time.sleep(_PAUSE)
 
     def _threads(self, count: int, allowed: int, least: float = _WORTH_A_THREAD) -> int:
         return max(1, min(allowed, int(self._cost.running(count) / least), count // (2 * self._step)))
 
 
-def _as_row(value: Any, shape: Shape) -> np.ndarray:
+def _as_row(value: Value, shape: Shape) -> np.ndarray:
     return np.ascontiguousarray(value, float) if np.shape(value) == shape else np.full(shape, value, float)
 
 
-def is_one_row(arrays: Sequence[Any], shape: Shape) -> bool:
+def is_one_row(arrays: Sequence[Value], shape: Shape) -> bool:
     return all(type(a) is np.ndarray and a.shape == shape and a.flags.c_contiguous for a in arrays)

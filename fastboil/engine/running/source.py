@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Node, iterate, node, walk
+from fastboil.engine.graphs.graph import Node, Value, iterate, loop_state, parts_of, walk
 
 _OPERATORS = {
     "add": "{0} + {1}",
@@ -84,36 +83,37 @@ def write_function(
             lines.append(f"{indent}{names[term]} = {expression}")
 
     def write_loop(loop: Node, open_loops: frozenset[int], indent: str) -> str:
-        (loop_id, limit, _, is_optional), count, step = loop.detail, len(loop.args) // 2, f"step{len(lines)}"
-        names.update({node("state", detail=(loop_id, i)): f"{step}_{i}" for i in range(count)})
-        lines.append(f"{indent}def {step}({', '.join(f'{step}_{i}' for i in range(count))}):")
-        write(loop.args[count:], open_loops | {loop_id})
-        lines.append(f"{indent}    return {listed(loop.args[count:-1])}, {names[loop.args[-1]]}")
-        return f"iterate({step}, {listed(loop.args[:count])}, {limit}, {is_optional=})"
+        loop_id, limit, _, is_optional = loop.detail
+        first, following, done = parts_of(loop)
+        step = f"step{len(lines)}"
+        states = {loop_state(loop_id, i): f"{step}_{i}" for i in range(len(first))}
+        names.update(states)
+        lines.append(f"{indent}def {step}({', '.join(states.values())}):")
+        write([*following, done], open_loops | {loop_id})
+        lines.append(f"{indent}    return {listed(following)}, {names[done]}")
+        return f"iterate({step}, {listed(first)}, {limit}, {is_optional=})"
 
     write(results, frozenset())
     return "\n".join([*lines, f"    return {listed(results)}", ""])
 
 
-def _define(source: str, namespace: dict[str, Any]) -> Callable[..., tuple[Any, ...]]:
+def _define(source: str, namespace: dict[str, Value]) -> Callable[..., tuple[Value, ...]]:
     # The source holds only the operators above, generated names and the repr of floats.
     exec(source, namespace)
     return namespace["formula"]
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Value, exponent: Value) -> Value:
     """A fractional power of minus infinity is NaN, as that of any negative number, and as in kernels."""
     power, lowest = np.power(base, exponent), base == -np.inf
-    return (
-        np.where(lowest & (np.floor(exponent) != exponent), np.nan, power)
-        if np.count_nonzero(lowest)
-        else power
-    )
+    if not np.count_nonzero(lowest):
+        return power
+    return np.where(lowest & (np.floor(exponent) != exponent), np.nan, power)
 
 
-def array_function(results: Sequence[Node], operands: Sequence[Node]) -> Callable[..., tuple[Any, ...]]:
+def array_function(results: Sequence[Node], operands: Sequence[Node]) -> Callable[..., tuple[Value, ...]]:
     """For NumPy arrays and NumPy scalars."""
-    namespace: dict[str, Any] = {name: getattr(np, name) for name in FUNCTIONS}
+    namespace: dict[str, Value] = {name: getattr(np, name) for name in FUNCTIONS}
     namespace.update(
         iterate=iterate, power=_power, take=lambda table, index: table[np.asarray(index, np.intp)]
     )
@@ -131,16 +131,18 @@ def _ieee_power(base: float, exponent: float) -> float:
 
 
 def _iterate_floats(
-    step: Callable[..., Any], state: tuple[float, ...], limit: int, is_optional: bool
+    step: Callable[..., Value], state: tuple[float, ...], limit: int, is_optional: bool
 ) -> tuple[float, ...]:
-    for _ in range(0 if is_optional and state[0] != state[0] else limit):
+    if is_optional and math.isnan(state[0]):
+        return state
+    for _ in range(limit):
         state, done = step(*state)
         if done:
             break
     return state
 
 
-def float_function(results: Sequence[Node], operands: Sequence[Node]) -> Callable[..., tuple[Any, ...]]:
+def float_function(results: Sequence[Node], operands: Sequence[Node]) -> Callable[..., tuple[Value, ...]]:
     """For Python floats, on which NumPy is twenty times slower. It may raise OverflowError or ValueError."""
     namespace = {
         name: getattr(math, name) for name in ("cos", "exp2", "inf", "log2", "nan", "sin", "sqrt", "tan")

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+
+from fastboil.engine.graphs.graph import Value
 
 Shape = tuple[int, ...]
 Tile = tuple[slice, ...]
@@ -23,9 +24,9 @@ def tiles(shape: Shape, most: int) -> Iterator[Tile]:
             yield from ((slice(start, start + 1), *rest) for rest in tiles(shape[1:], most))
 
 
-def part_of(value: Any, tile: Tile) -> Any:
+def part_of(value: Value, tile: Tile) -> Value:
     """What an input holds for a tile, still to be broadcast."""
     if not isinstance(value, np.ndarray) or value.size == 1:
         return value
-    own = tile[len(tile) - value.ndim :]
-    return value[tuple(part if n > 1 else slice(None) for part, n in zip(own, value.shape, strict=True))]
+    parts = tile[len(tile) - value.ndim :]
+    return value[tuple(part if n > 1 else slice(None) for part, n in zip(parts, value.shape, strict=True))]

@@ -5,12 +5,11 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from queue import SimpleQueue
-from typing import Any
 
 
 @cache
-def _waiting(place: int) -> "SimpleQueue[Callable[[], Any]]":
-    calls: SimpleQueue[Callable[[], Any]] = SimpleQueue()
+def _waiting(place: int) -> "SimpleQueue[Callable[[], object]]":
+    calls: SimpleQueue[Callable[[], object]] = SimpleQueue()
 
     def serve() -> None:
         while True:
@@ -24,7 +23,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_waiting.cache_clear)
 
 
-def offer(call: Callable[[], Any], threads: int) -> None:
-    """Have so many threads make the call, as soon as each is free."""
+def offer(call: Callable[[], object], threads: int) -> None:
+    """Have this number of threads make the call, as soon as each is free."""
     for place in range(threads):
         _waiting(place).put(call)

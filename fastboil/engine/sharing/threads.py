@@ -2,13 +2,9 @@
 
 import math
 import os
-import sys
-import threading
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
 
 from fastboil import cgroups
 
@@ -18,15 +14,8 @@ def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(os.cpu_count() or 1, 4), thread_name_prefix="fastboil")
 
 
-def _forget_pools() -> None:
-    """A forked child has none of its parent's threads, and would wait for them for ever. So would dask."""
-    _pool.cache_clear()
-    if threaded := sys.modules.get("dask.threaded"):
-        vars(threaded).update(default_pool=None, pools=defaultdict(dict), pools_lock=threading.Lock())
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_pools)
+if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads, and would wait for ever
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 _quota = cache(cgroups.cpu_quota)
 
@@ -43,16 +32,7 @@ def default_threads() -> int:
     return max(1, min(cores, int(limit))) if limit.isdigit() else cores
 
 
-def hold_dask_to_quota() -> None:
-    """Lower dask's number of threads where it has missed a quota, unless the user has chosen a number."""
-    import dask
-    from dask.system import CPU_COUNT
-
-    if allowed_cores() < CPU_COUNT and dask.config.get("num_workers", None) is None:
-        dask.config.set(num_workers=allowed_cores())
-
-
-def share(work: Callable[..., Any], pieces: Iterable[tuple[int, ...]], threads: int) -> None:
+def share(work: Callable[..., object], pieces: Iterable[tuple[object, ...]], threads: int) -> None:
     """Call `work(*piece)` for every piece. Each thread takes the next one when it is free."""
     waiting = iter(list(pieces))
 
