@@ -14,6 +14,7 @@ import dask.array as da
 import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import DataNode, GraphNode, List, Task, TaskRef
+from numpy.typing import DTypeLike
 
 from fastboil.engine.sharing.threads import allowed_cores, default_threads
 from fastboil.errors import InputError
@@ -72,7 +73,7 @@ class Reader:
         return da.Array(graph, name, item.chunks, meta=meta)
 
 
-def item_of(tuples: da.Array, position: int, dtype: np.dtype, name: str | None = None) -> da.Array:
+def item_of(tuples: da.Array, position: int, dtype: DTypeLike, name: str | None = None) -> da.Array:
     """One of several arrays that are computed together, as a tuple for each chunk."""
     axes, meta = tuple(range(tuples.ndim)), np.empty((0,) * tuples.ndim, dtype)
     name = name or f"item{position}-{tuples.name}"
