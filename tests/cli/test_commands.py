@@ -221,7 +221,7 @@ def test_a_scheduler_that_does_not_answer(fastboil, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-@pytest.mark.parametrize("where", [[], ["--workers", "1"]])
+@pytest.mark.parametrize("where", [[], pytest.param(["--workers", "1"], marks=pytest.mark.slow)])
 def test_a_real_ctrl_c_leaves_no_traceback_and_no_file(where):
     words = [*COMMAND, "sweep", ROOT / "examples/large_sweep.toml", "-o", "a.nc", *where]
     with subprocess.Popen(
@@ -268,7 +268,12 @@ def test_optimize_with_nothing_feasible_has_status_1_and_writes_nothing(fastboil
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("fins", "disagree"), ("pareto", "Pareto front of"), ("length", "length = ")]
+    ("name", "words"),
+    [
+        ("fins", "disagree"),
+        pytest.param("pareto", "Pareto front of", marks=pytest.mark.slow),
+        pytest.param("length", "length = ", marks=pytest.mark.slow),
+    ],
 )
 def test_the_examples_of_optimize(fastboil, name, words):
     assert words in fastboil("optimize", ROOT / f"examples/optimize_{name}.toml", "-o", "a.csv")

@@ -78,6 +78,7 @@ def test_values_that_pack_badly_are_thinned_further():
     np.testing.assert_allclose(h, ds.h.sel(dict(h.coords)).transpose(*h.dims), rtol=1e-7)
 
 
+@pytest.mark.slow
 def test_the_command_makes_the_readmes_example_whole_in_under_20_megabytes(tmp_path, capsys):
     target = tmp_path / "page.html"
     assert main(["explore", str(ROOT / "examples/helix_fins.toml"), "-o", str(target), "--at", "G=400"]) == 0

@@ -92,6 +92,7 @@ def test_threads_do_not_disturb_each_other():
     np.testing.assert_allclose(found, evaluated(G, 0.5, 1e4)[0], rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_rating_as_floats_as_arrays_and_in_numba():
     f = fb.prepare(CAVALLINI, inputs=["G", "n_fins"], outputs=["duty", "dp", "flags"], compiled=True, **TUBE)
     G, kernel = np.array([200.0, 300.0, 400.0]), f.jit

@@ -1,58 +1,21 @@
 """Stores and clusters, with real processes."""
 
+import os
 import signal
-import subprocess
 import sys
 import time
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
+from store_writer import job, writer
 from sweep_cases import huge_sweep, quiet_sweep
 
 import fastboil as fb
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
-
-# It says when it has written three chunks, and then waits for a line if it is told to.
-WRITER = """
-import resource, signal, sys
-import fastboil as fb
-from sweep_cases import quiet_sweep
-
-path, mode = sys.argv[1:]
-signal.signal(signal.SIGINT, signal.default_int_handler)
-
-def progress(done, total):
-    if done == 3:
-        print("three", flush=True)
-        if mode == "wait":
-            sys.stdin.readline()
-        if mode == "fill the disk":
-            resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
-
-fb.save(quiet_sweep(q=range(5000, 25000, 1000), chunks={"G": 1, "n_fins": 1}), path, progress=progress)
-"""
-
-
-def job():
-    return quiet_sweep(q=range(5000, 25000, 1000), chunks={"G": 1, "n_fins": 1})
-
-
-@contextmanager
-def writer(path, mode):
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    command = [sys.executable, "-c", WRITER, str(path), mode]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[1], text=True, **pipes) as process:
-        try:
-            assert process.stdout.readline() == "three\n", process.stderr.read()
-            yield process
-        finally:
-            process.kill()
 
 
 def assert_resumes(path, runs):
@@ -70,32 +33,34 @@ def assert_resumes(path, runs):
 
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_a_store_resumes_after_a_signal(how, tmp_path, runs):
-    with writer(tmp_path / "a.zarr", "wait") as process:
-        process.send_signal(getattr(signal, how))
-        assert process.wait(60) != 0
+    with writer(tmp_path / "a.zarr", "wait") as other:
+        os.kill(other.process.pid, getattr(signal, how))
+        assert other.exit_code() != 0
     assert_resumes(tmp_path / "a.zarr", runs)
 
 
 def test_a_store_resumes_after_a_full_disk(tmp_path, runs):
-    with writer(tmp_path / "a.zarr", "fill the disk") as process:
-        assert "run the same command to resume" in process.communicate(timeout=60)[1]
+    with writer(tmp_path / "a.zarr", "fill the disk") as other:
+        assert "run the same command to resume" in other.message()
+        assert other.exit_code() != 0
     assert_resumes(tmp_path / "a.zarr", runs)
 
 
 def test_a_full_disk_leaves_no_netcdf_file(tmp_path):
-    with writer(tmp_path / "a.nc", "fill the disk") as process:
-        assert "Is the disk full?" in process.communicate(timeout=60)[1]
+    with writer(tmp_path / "a.nc", "fill the disk") as other:
+        assert "Is the disk full?" in other.message()
+        assert other.exit_code() != 0
     assert not list(tmp_path.iterdir())
 
 
 def test_a_second_writer_is_turned_away(tmp_path):
     path = tmp_path / "a.zarr"
-    with writer(path, "wait") as process:
+    with writer(path, "wait") as other:
         for ds, overwrite in ((job(), False), (quiet_sweep(), True)):
             with pytest.raises(fb.InputError, match="Another run is writing"):
                 fb.save(ds, path, overwrite=overwrite)
-        process.communicate("\n", timeout=60)
-        assert process.returncode == 0
+        other.pipe.send("go on")
+        assert other.exit_code() == 0
     assert fb.save(job(), path).up_to_date
     xr.testing.assert_equal(fb.open_result(path).compute(), job().compute())
 
@@ -133,6 +98,7 @@ def own_sweep(tmp_path):
     return ds, 10 * G[None, :, None] ** 0.8 * (1 + x)  # worked from the formula
 
 
+@pytest.mark.slow
 def test_a_cluster_with_a_cold_cache_gives_what_threads_give(cluster, own_sweep):
     (cluster, cache), (ds, expected) = cluster, own_sweep
     with Client(cluster):
@@ -148,6 +114,7 @@ def test_a_cluster_with_a_cold_cache_gives_what_threads_give(cluster, own_sweep)
     xr.testing.assert_equal(ranks, fb.best(ds, k=3))
 
 
+@pytest.mark.slow
 def test_a_cluster_rates_tubes(cluster):
     job = {"fluid": "R134a", "tube": fb.Plain(8e-3), "T_sat": 278, "x_in": 0.2, "T_wall": 281, "length": 2}
     job |= {"methods": "boiling.gungor_winterton_1987", "G": [200, 300, 400], "steps": 3}
@@ -156,16 +123,18 @@ def test_a_cluster_rates_tubes(cluster):
     xr.testing.assert_allclose(found, fb.rate(**job))
 
 
+@pytest.mark.slow
 def test_a_cluster_refuses_what_cannot_be_gathered(cluster):
     with Client(cluster[0]), pytest.raises(fb.InputError, match="of memory"):
         huge_sweep(T_sat=range(270, 290)).h.compute()
 
 
+@pytest.mark.slow
 def test_what_a_cluster_holds_can_be_saved_though_it_would_not_fit_here(cluster, tmp_path, monkeypatch):
     ds = quiet_sweep(chunks=200)
     with Client(cluster[0]):
         with monkeypatch.context() as patch:
-            for module in ("sweeps.lazy", "grids.room"):
+            for module in ("sweeps.lazy", "jobs.room"):
                 patch.setattr(f"fastboil.{module}.BYTES_WITHOUT_CHECK", 0)
             patch.setattr("fastboil.jobs.room.free_memory", lambda: 100)
             held = ds.persist()
@@ -173,6 +142,7 @@ def test_what_a_cluster_holds_can_be_saved_though_it_would_not_fit_here(cluster,
     xr.testing.assert_allclose(xr.load_dataset(tmp_path / "a.nc"), ds.compute())
 
 
+@pytest.mark.slow
 def test_a_store_survives_the_death_of_a_worker(cluster, own_sweep, tmp_path):
     (cluster, _), (ds, expected) = cluster, own_sweep
     victim = psutil.Process(next(iter(cluster.workers.values())).pid)
