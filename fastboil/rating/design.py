@@ -27,6 +27,7 @@ class Roles(NamedTuple):
 
     h: Method
     void: Method
+    # Each is a Method in every tube, and None in a bundle.
     dpdz: Any = None
     single_phase_h: Any = None
     single_phase_dpdz: Any = None
@@ -107,6 +108,7 @@ class Design:
 
     @cached_property
     def tube(self) -> Any:
+        """The tube or the bundle, with traced values for its fields."""
         return self.setup.tube.with_numbers({name: self[name] for name in self.setup.tube.numbers})
 
     @property

@@ -114,11 +114,13 @@ def flags_name(result: str, outputs: Collection[str]) -> str:
     """The flags that stand beside a result."""
     if result in FLAGGED:
         return f"{result}_flags"
-    if result.startswith(("dp_", "p_", "dT_sat")) and "dp" in outputs:
+    if result.startswith(("dp_", "p_", "dT_sat")) and "dp" in outputs:  # a bundle has no `dp`
         return "dp_flags"
     if result.startswith("charge"):  # it rests on the void fraction too
         return "flags"
-    return "duty_flags" if "duty" in outputs and not result.startswith("h_") else "h_mean_flags"
+    if result.startswith("h_") or "duty" not in outputs:  # a duty that is given is no output
+        return "h_mean_flags"
+    return "duty_flags"
 
 
 def input_quantity(name: str) -> Quantity:

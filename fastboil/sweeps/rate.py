@@ -144,7 +144,7 @@ def rate(
     q : W/m²
         A uniform heat flux.
     T_wall : K
-        A uniform temperature of the wall; of its outer surface if it has a thickness.
+        A uniform temperature of the wall; of its outer surface if it has a thickness, and beyond any fouling.
     T_outside : K
         The temperature of air or other surroundings.
     conductance_outside : W/(m K)

@@ -5,8 +5,15 @@ from dataclasses import replace
 
 import pytest
 from CoolProp.CoolProp import PropsSI
+from scipy.constants import Stefan_Boltzmann
+from scipy.optimize import brentq
 
 import fastboil as fb
+from fastboil.quantities import Quantity
+from fastboil.rating import design, requirements, terms
+from fastboil.rating.surroundings import KINDS
+from fastboil.rating.surroundings.air import Air
+from fastboil.rating.surroundings.base import Beyond, Surroundings
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.RangeWarning")
 
@@ -76,3 +83,40 @@ def test_each_circuit_meets_its_own_air():
 def test_an_input_of_the_air_needs_its_temperature():
     with pytest.raises(fb.InputError, match=r"conductance_outside describes air.*needs T_outside"):
         fb.rate(STEADY, **SHORT, **BARE, conductance_outside=60)
+
+
+class Enclosure(Surroundings):
+    """Radiation. It borrows the air's keyword, depends on its surface's temperature, and integrates that."""
+
+    keyword = "emissivity"
+    temperature = Air.temperature
+    inputs = (temperature, Quantity("emissivity", "1", "emissivity of the tube", 0, 1))
+    results = (Quantity("T_outer_mean", "K", "mean temperature of the outer surface"),)
+
+    def beyond_the_wall(self, inputs, place):
+        T, T_outer = place.T_surroundings, place.T_refrigerant
+        per_kelvin_4 = inputs["emissivity"] * Stefan_Boltzmann * math.pi * place.diameter
+        for _ in range(3):
+            T_outer = place.T_refrigerant + place.inner_resistance * per_kelvin_4 * (T**4 - T_outer**4)
+        resistance = (T - T_outer) / (per_kelvin_4 * (T**4 - T_outer**4))
+        return Beyond(T, resistance, to_integrate={"T_outer": T_outer})
+
+    def results_from(self, inputs, balance):
+        return {"T_outer_mean": balance.integrals["T_outer"] / balance.length}
+
+
+def test_a_new_kind_of_surroundings_needs_no_change_to_the_march(monkeypatch):
+    """Independent implementation: the balance at the outer surface, solved by SciPy."""
+    for module in (design, requirements):
+        monkeypatch.setattr(module, "KINDS", (*KINDS, Enclosure))
+    monkeypatch.setitem(terms.INPUTS, "emissivity", Enclosure.inputs[1])
+    monkeypatch.setitem(terms.RESULTS, "T_outer_mean", Enclosure.results[0])
+    ds = fb.rate(STEADY, **SHORT | {"steps": 20}, **WALLED, T_outside=800, emissivity=0.9).squeeze()
+
+    def radiated(T_outer):
+        return 0.9 * Stefan_Boltzmann * math.pi * D_OUTER * (800**4 - T_outer**4)
+
+    T_outer = brentq(lambda T: radiated(T) - (T - T_SAT) / (FILM + METAL), T_SAT, 800)
+    # The first step, 0.7 % of the length, has only a guess of h.
+    assert float(ds.duty) == pytest.approx(LENGTH * radiated(T_outer), rel=5e-4)
+    assert float(ds.T_outer_mean) == pytest.approx(T_outer, abs=0.2)

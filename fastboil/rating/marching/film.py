@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,8 @@ from fastboil.rating.surroundings.channel import NU_LAMINAR
 _LAMINAR, _TURBULENT = 2300.0, 3000.0  # Reynolds numbers; between them, values are interpolated
 _FIRST_FILM = 0.995  # the quality at which a method stands for the condensate under superheated vapour
 _STILL_WET = 1 - 1e-6  # of the dryout quality
-_AS_LIMITS = confirmed("The estimates that bound every method.")
-_USUAL_DRYOUT = Method("dryout.usual", lambda flow, sat, tube: x_dryout(flow, sat, tube), "", _AS_LIMITS)
+_PROVENANCE = confirmed("The estimates that bound every method.")
+_USUAL_DRYOUT = Method("dryout.usual", lambda flow, sat, tube: x_dryout(flow, sat, tube), "", _PROVENANCE)
 
 
 class InnerSide(NamedTuple):
@@ -112,39 +113,51 @@ def critical_flux(design: Design, refrigerant: Refrigerant, q: Value) -> Value:
 
 
 def _two_phase(design: Design, refrigerant: Refrigerant, force: DrivingForce, guess: Value) -> Film:
-    methods, x = design.setup.methods, refrigerant.sat.x
-    interpolates_after_dryout = design.setup.settings["post_dryout"] and not methods.h.after_dryout
-
-    def last_wet(q: Value) -> Refrigerant:
-        return _saturated_at(refrigerant, np.minimum(x, _STILL_WET * dryout_quality(design, refrigerant, q)))
-
-    def drying(**heat: Value) -> Value:
-        """From the method's value at dryout, in a straight line to the vapour's at x = 1."""
-        if "q" not in heat:
-            raise MissingInput("q")
-        wet, vapour = last_wet(heat["q"]), _saturated_at(refrigerant, np.float64(1))
-        h_vapour = _with_laminar(design, VAPOUR, vapour, methods.single_phase_h)(**heat)
-        return h_vapour + (_formula(design, methods.h, wet)(**heat) - h_vapour) * (1 - x) / (1 - wet.x)
-
-    formula = drying if interpolates_after_dryout else _formula(design, methods.h, refrigerant)
+    methods = design.setup.methods
+    follows_dryout = design.setup.settings["post_dryout"] and not methods.h.after_dryout
+    if follows_dryout:
+        formula: Callable[..., Value] = partial(_h_through_dryout, design, refrigerant)
+    else:
+        formula = _formula(design, methods.h, refrigerant)
     h, unsolved = solve_h(formula, force.heat_at, guess, force.fixed)
     heat = force.heat_at(h)
-    film = Film(h, _formula(design, methods.dpdz, refrigerant)(**heat), unsolved, refrigerant.sat.covered)
-    if interpolates_after_dryout:
-        wet = last_wet(heat["q"])
-        film.heat_checks = checks_of(design, methods.h, wet, **heat)
-        film.heat_checks |= estimate(
-            methods.h, "flow before dryout, after which h is interpolated", wet.x < x
-        )
+    dpdz = _formula(design, methods.dpdz, refrigerant)(**heat)
+    if follows_dryout:
+        wet = _last_wet(design, refrigerant, heat["q"])
+        limit = "flow before dryout, after which h is interpolated"
+        heat_checks = checks_of(design, methods.h, wet, **heat)
+        heat_checks |= estimate(methods.h, limit, wet.x < refrigerant.sat.x)
     else:
-        film.heat_checks = checks_of(design, methods.h, refrigerant, h, **heat)
-    film.friction_checks = checks_of(design, methods.dpdz, refrigerant, film.dpdz, **heat)
-    if "inclination" in design:
-        is_sloping = (abs(design["inclination"]) > 0) & (abs(design["inclination"]) < 90)
-        for method, checks in ((methods.h, film.heat_checks), (methods.dpdz, film.friction_checks)):
-            if "inclination" not in method.responds_to:
-                checks |= estimate(method, "level or vertical tubes", is_sloping)
-    return film
+        heat_checks = checks_of(design, methods.h, refrigerant, h, **heat)
+    heat_checks |= _slope_check(design, methods.h)
+    friction_checks = checks_of(design, methods.dpdz, refrigerant, dpdz, **heat)
+    friction_checks |= _slope_check(design, methods.dpdz)
+    return Film(h, dpdz, unsolved, refrigerant.sat.covered, heat_checks, friction_checks)
+
+
+def _last_wet(design: Design, refrigerant: Refrigerant, q: Value) -> Refrigerant:
+    """The refrigerant as it is, or as it was just before dryout."""
+    x_still_wet = _STILL_WET * dryout_quality(design, refrigerant, q)
+    return _saturated_at(refrigerant, np.minimum(refrigerant.sat.x, x_still_wet))
+
+
+def _h_through_dryout(design: Design, refrigerant: Refrigerant, /, **heat: Value) -> Value:
+    """From the method's value at dryout, h runs in a straight line to the vapour's at x = 1."""
+    if "q" not in heat:
+        raise MissingInput("q")
+    methods = design.setup.methods
+    wet, vapour = _last_wet(design, refrigerant, heat["q"]), _saturated_at(refrigerant, np.float64(1))
+    h_vapour = _with_laminar(design, VAPOUR, vapour, methods.single_phase_h)(**heat)
+    h_wet = _formula(design, methods.h, wet)(**heat)
+    return h_vapour + (h_wet - h_vapour) * (1 - refrigerant.sat.x) / (1 - wet.x)
+
+
+def _slope_check(design: Design, method: Method) -> Checks:
+    """A method that does not read the inclination only estimates a sloping tube."""
+    if "inclination" not in design or "inclination" in method.responds_to:
+        return {}
+    is_sloping = (abs(design["inclination"]) > 0) & (abs(design["inclination"]) < 90)
+    return estimate(method, "level or vertical tubes", is_sloping)
 
 
 def _reynolds(design: Design, zone: str, refrigerant: Refrigerant) -> Value:
@@ -162,13 +175,8 @@ def _with_laminar(
     if method.variable == "h":
         laminar = NU_LAMINAR * getattr(sat, f"k_{phase_suffix(zone)}") / tube.D
     else:
-        laminar = (
-            2
-            * tube.laminar_f_Re
-            / Re
-            * design["G"] ** 2
-            / (getattr(sat, f"rho_{phase_suffix(zone)}") * tube.D)
-        )
+        rho = getattr(sat, f"rho_{phase_suffix(zone)}")
+        laminar = 2 * tube.laminar_f_Re / Re * design["G"] ** 2 / (rho * tube.D)
     laminar = laminar * design.values.get(f"{method.variable}_multiplier", 1.0)
     turbulent_share = np.minimum((Re - _LAMINAR) / (_TURBULENT - _LAMINAR), 1.0)
 
