@@ -33,7 +33,6 @@ FLUIDS = [
 PAIRS = list(itertools.combinations(("G", "duty", "length", "outlet"), 2))
 WORST_CONDITION = 30  # a pair fixes a design if 1 % in it moves the flow and the length by under 30 %
 FAILED = ("unsolved", "wrong")
-LEFT_OUT = ("not fixed", "not fixed, unsolved", "beyond a pinch")
 CLOSE = 0.01  # sizing and rating place their steps differently, which shows where a method jumps
 
 
@@ -219,12 +218,15 @@ class Family:
         is_root = np.maximum(*(abs(misses[name]) for name in pair)) < CLOSE
         is_same = np.maximum(abs(misses["G"]), abs(misses["length"])) < CLOSE * condition
         flags = found["flags"].values
+        is_fixed = condition <= WORST_CONDITION
+        is_beyond_a_pinch = self.pinched[keep] & ("length" not in pair)
         outcomes = {
-            "not fixed, unsolved": (condition > WORST_CONDITION) & ~solved,
-            "not fixed": condition > WORST_CONDITION,
-            "beyond a pinch": self.pinched[keep] & ("length" not in pair) & ~(solved & is_root),
+            "not fixed, unsolved": ~is_fixed & ~solved,
+            "not fixed": ~is_fixed & is_root,
+            "beyond a pinch, unsolved": is_beyond_a_pinch & ~solved,
+            "beyond a pinch, missed": is_beyond_a_pinch & ~is_root,
             "unsolved": ~solved,
-            "same": is_same & (abs(found.dp / self.rated.dp[keep] - 1).values < 0.05 * condition),
+            "same": is_same & is_fixed & (abs(found.dp / self.rated.dp[keep] - 1).values < 0.05 * condition),
             "wrong": ~is_root,
             "other root, flagged": flags & fb.RatingFlag.SECOND_SOLUTION > 0,
             "shorter tube": misses["length"] < -CLOSE * condition,

@@ -30,7 +30,8 @@ from fastboil.rating.rating_model import (
     symbolic_design,
 )
 from fastboil.rating.refrigerant import LIQUID, TWO_PHASE, VAPOUR, refrigerant_at
-from fastboil.rating.searches.unknowns import duty_of, given_state, solved
+from fastboil.rating.searches.flow import duty_of, solved
+from fastboil.rating.searches.pressure import given_state
 from fastboil.rating.surroundings.base import Balance
 
 _QUALITY_SLACK = 1e-3  # by which an outlet may lie on the wrong side of its zone's boundary

@@ -1,6 +1,7 @@
 """Physical identities over seeded families of wide designs.
 
-FASTBOIL_TEST_DESIGNS=72 makes the slow test run 72 families, and `-s` shows what became of their round trips.
+FASTBOIL_TEST_FAMILIES="200 208 600" makes the slow test run the seeds from 200 up to 208, with 600 designs in
+each family. `-s` shows what became of their round trips.
 """
 
 import os
@@ -10,14 +11,14 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from flag_rules import check_dataset, warned_count
-from wide_ratings import FAILED, FLUIDS, LEFT_OUT, PAIRS, Family
+from wide_ratings import FAILED, FLUIDS, PAIRS, Family
 
 import fastboil as fb
 from fastboil import RatingFlag
 from fastboil.engine.running import routine
 from fastboil.fluids import get_fluid
 
-FAMILIES = int(os.environ.get("FASTBOIL_TEST_DESIGNS", 4))
+FIRST_SEED, END_SEED, DESIGNS = map(int, os.environ.get("FASTBOIL_TEST_FAMILIES", "2 6 300").split())
 
 
 def check_energy(family, ds):
@@ -63,14 +64,16 @@ def check_family(family):
 
 
 def round_trips(family):
-    outcomes = Counter()
+    """The count of each outcome, and the numbers of the designs that failed any of their trips."""
+    outcomes, failed = Counter(), set()
     for pair in PAIRS:
         if trip := family.round_trip(pair):
-            _, found, words = trip
+            asked, found, words = trip
             assert check_dataset(found) > 20
             assert warned_count(found) == found.dp.isnull().sum()
             outcomes.update(words.tolist())
-    return outcomes
+            failed.update(np.flatnonzero(asked)[np.isin(words, FAILED)].tolist())
+    return outcomes, failed
 
 
 @pytest.mark.parametrize(
@@ -93,19 +96,22 @@ def test_the_other_fluids_are_refused_for_a_property(fluid):
 
 @pytest.mark.parametrize("seed", [7, pytest.param(21, marks=pytest.mark.slow)])
 def test_any_pair_gives_back_the_design(seed):
-    outcomes = round_trips(Family(seed, count=8, steps=20))
+    outcomes, failed = round_trips(Family(seed, count=8, steps=20))
     assert outcomes["same"] >= 15
-    assert not any(outcomes[word] for word in FAILED)
+    assert not failed
 
 
 @pytest.mark.slow
-def test_under_one_in_a_thousand_round_trips_fails(monkeypatch):
+def test_at_most_one_in_a_thousand_designs_fails_a_round_trip(monkeypatch):
     monkeypatch.setattr(routine, "COMPILE_FROM", 2)
-    outcomes = Counter()
-    for seed in range(2, 2 + FAMILIES):
-        check_family(family := Family(seed, count=300))
-        outcomes += round_trips(family)
-    print(dict(outcomes))
-    asked = outcomes.total() - sum(outcomes[word] for word in LEFT_OUT)
-    assert sum(outcomes[word] for word in FAILED) <= 1e-3 * asked
-    assert outcomes["faster flow"] <= 0.01 * asked  # true solutions, but neither the slowest nor flagged
+    outcomes, designs, failures = Counter(), 0, 0
+    for seed in range(FIRST_SEED, END_SEED):
+        check_family(family := Family(seed, count=DESIGNS))
+        of_family, failed = round_trips(family)
+        outcomes += of_family
+        designs += family.ordinary.sum()
+        failures += len(failed)
+        print(f"{family}: of {family.ordinary.sum()} designs, these failed: {sorted(failed)}")
+    print(f"{failures} of {designs} designs failed.", dict(outcomes))
+    assert failures <= 1e-3 * designs
+    assert outcomes["faster flow"] <= 0.01 * outcomes["same"]  # true, but neither the slowest nor flagged

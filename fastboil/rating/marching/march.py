@@ -60,6 +60,9 @@ class Marched(NamedTuple):
         """A RatingFlag, or 0."""
         return self.outlet.failure
 
+    def has_failed_with(self, flag: RatingFlag) -> Value:
+        return self.failure == float(flag)
+
     def with_failure(self, failure: Value) -> "Marched":
         return self._replace(outlet=self.outlet._replace(failure=failure))
 

@@ -6,6 +6,7 @@ matters: it only decides where along the tube the exchange begins. So within a n
 the growth is slowed to a rate that the search can resolve. Outside that band nothing changes.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,53 +15,74 @@ import numpy as np
 from fastboil.engine import Value
 from fastboil.rating.design import Design
 from fastboil.rating.marching.exchange import HeatLine, cell, wetting_cell
+from fastboil.rating.marching.station import Station
 
 _MOST_NTU = 9.0  # over the whole tube, inside the band
-_BAND = 2e-3  # of the difference between the two inlet temperatures
-_BAND_FOR_DRIFT = 0.03  # of the temperature that the pressure drop would take over the whole tube
+# The width of the band is the sum of these two shares.
+_BAND_OF_DIFFERENCE = 2e-3  # of the difference between the two inlet temperatures
+_BAND_OF_DRIFT = 0.03  # of the temperature that the pressure drop would take over the whole tube
 _MOST_HEAT = 1e6  # J/kg in one step: more than any liquid stream can take, which keeps a wild trial finite
+_NUDGE = 1e-3  # of the pressure, for the slope of the bubble point's enthalpy
 
 
 class Coupling(NamedTuple):
     """How one step's heat follows from its temperature difference. By default nothing is slowed."""
 
-    share: Value = 1.0  # of the conductance
-    kept: Value = None  # W/m, before that share is taken: it restores the heat that must not be slowed
-    most_heat: Value = None
+    share_of_conductance: Value = 1.0
+    heat_restored: Value = None  # W/m, added before that share is taken, for the heat that must not be slowed
+    most_heat: Value = None  # W
 
     def slowed(self, line: HeatLine) -> HeatLine:
-        if self.kept is None:
+        if self.heat_restored is None:
             return line
-        return HeatLine(
-            line.difference + self.kept / line.conductance,
-            line.conductance * self.share,
-            line.inverse_capacity,
+        return line._replace(
+            difference=line.difference + self.heat_restored / line.conductance,
+            conductance=line.conductance * self.share_of_conductance,
         )
 
     def cell(self, lines: Sequence[HeatLine], max_length: Value, max_heat: Value) -> tuple[Value, Value]:
-        """`lines` are one, or those of a dry wall and a wet wall."""
+        """The length and the heat of a step. `lines` are one, or those of a dry wall and a wet wall."""
         slowed = [self.slowed(line) for line in lines]
         if len(slowed) == 1:
             dz, heat = cell(slowed[0], max_length, max_heat)
         else:
             dz, heat = wetting_cell(slowed[0], slowed[1], max_length, max_heat)
-        return dz, heat if self.most_heat is None else np.clip(heat, -self.most_heat, self.most_heat)
+        if self.most_heat is not None:
+            heat = np.clip(heat, -self.most_heat, self.most_heat)
+        return dz, heat
 
 
-def coupling_at(design: Design, line: HeatLine, growth: Value, drift: Value) -> Coupling:
-    """At the start of a step. `drift` is how fast the change of pressure widens the difference, in K/m.
+def coupling_at(design: Design, line: HeatLine, start: Station) -> Coupling:
+    """For the step that begins at `start`.
 
-    Because of it the difference at a pinch is not zero, but just enough for the stream to follow the
-    refrigerant's temperature. That heat is kept, and only the departure from it is slowed.
+    The change of pressure moves the refrigerant's temperature. So the difference at a pinch is not zero, but
+    just enough for the stream to follow. That heat is kept, and only the departure from it is slowed.
     """
     if not (design.surroundings.is_counter_flow and "length" in design):
         return Coupling()
-    ntu = np.maximum(growth * design["length"], _MOST_NTU)
-    whole_drift = drift * design["length"]
-    following = -whole_drift / ntu
-    band = _BAND * abs(design["inlets_difference"]) + _BAND_FOR_DRIFT * abs(whole_drift)
-    inside = np.clip(2 - abs(line.difference - following) / band, 0.0, 1.0)
-    slowing = (ntu / _MOST_NTU) ** inside
+    ntu = np.maximum(start.growth * design["length"], _MOST_NTU)
+    whole_drift = start.drift * design["length"]
+    difference_at_the_pinch = -whole_drift / ntu
+    band = _BAND_OF_DIFFERENCE * abs(design["inlets_difference"]) + _BAND_OF_DRIFT * abs(whole_drift)
+    # This is 1 inside the band, and fades to 0 at twice its width.
+    nearness = np.clip(2 - abs(line.difference - difference_at_the_pinch) / band, 0.0, 1.0)
+    slowing = (ntu / _MOST_NTU) ** nearness
     return Coupling(
-        1 / slowing, line.conductance * following * (slowing - 1), _MOST_HEAT * design["m_secondary"]
+        share_of_conductance=1 / slowing,
+        heat_restored=line.conductance * difference_at_the_pinch * (slowing - 1),
+        most_heat=_MOST_HEAT * design["m_secondary"],
     )
+
+
+def length_to_flashing(design: Design, start: Station) -> Value:
+    """How far the liquid flows before the falling pressure alone brings it to its bubble point.
+
+    Liquid that pinches just below that point takes almost no heat, so a step that ends at a share of the heat
+    leaps far past it, and the march jumps. The search's second try keeps the steps short with this length.
+    In its first try the length is infinite.
+    """
+    fluid = design.setup.fluid
+    h_l, h_l_below = fluid.at(p_sat=start.p).h_l, fluid.at(p_sat=start.p * (1 - _NUDGE)).h_l
+    fall_per_metre = start.dpdz * (h_l - h_l_below) / (_NUDGE * start.p)
+    is_watched = (design["watches_for_flashing"] > 0) & (fall_per_metre > 0)
+    return np.where(is_watched, np.maximum(h_l - start.enthalpy, 0.0) / fall_per_metre, math.inf)

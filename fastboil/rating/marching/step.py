@@ -38,7 +38,7 @@ class Outflow(NamedTuple):
 
 def step(design: Design, zone: str, steps: Value, start: Station) -> Step[Station, Totals]:
     """`steps` is the number of them in the whole zone."""
-    plan = plan_step(design, steps, start)
+    plan = plan_step(design, zone, steps, start)
     p_middle = start.p - 0.5 * _predicted_dp(start, plan.dz, plan.heat)
     enthalpy_middle = start.enthalpy + 0.5 * design.setup.sign * plan.heat / design.mass_flow
     middle = refrigerant_at(design.setup.fluid, zone, p_middle, enthalpy_middle)

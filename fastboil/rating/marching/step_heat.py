@@ -9,10 +9,10 @@ from fastboil.engine.graphs.graph import Value, chosen
 from fastboil.rating.design import Design
 from fastboil.rating.marching.exchange import DrivingForce, HeatLine, flux_cell, is_wet
 from fastboil.rating.marching.film import Film, film_at
-from fastboil.rating.marching.pinch import Coupling, coupling_at
+from fastboil.rating.marching.pinch import Coupling, coupling_at, length_to_flashing
 from fastboil.rating.marching.station import Station
 from fastboil.rating.marching.zones import superheat_or_subcooling, zone_goal
-from fastboil.rating.refrigerant import Refrigerant
+from fastboil.rating.refrigerant import LIQUID, Refrigerant
 from fastboil.rating.surroundings.base import Beyond
 
 _LEAST_CROSS = 1e-3  # K: a smaller reversal of the temperatures is a pinch
@@ -46,9 +46,11 @@ class Exchange(NamedTuple):
     ends_wet: Value = np.False_  # condensate covers the wall under superheated vapour
 
 
-def plan_step(design: Design, steps: Value, start: Station) -> StepPlan:
+def plan_step(design: Design, zone: str, steps: Value, start: Station) -> StepPlan:
     share = _share_of_the_rest(start.steps_taken, steps)
     max_length = share * (design["length"] - start.z) if "length" in design else math.inf
+    if zone == LIQUID and "watches_for_flashing" in design:
+        max_length = np.minimum(max_length, share * length_to_flashing(design, start))
     max_heat = _max_heat(design, start, share, start.goal)
     if (flux := design.imposed_flux) is not None:
         coupling = Coupling()
@@ -56,7 +58,7 @@ def plan_step(design: Design, steps: Value, start: Station) -> StepPlan:
     else:
         difference = design.setup.sign * (start.T_surroundings - start.T_effective)
         line = HeatLine(difference, start.conductance, start.inverse_capacity)
-        coupling = coupling_at(design, line, start.growth, start.drift)
+        coupling = coupling_at(design, line, start)
         dz, heat = coupling.cell([line], max_length, max_heat)
     # The last step's coefficients may foresee a pinch that this step's do not, as when a wet wall dries.
     has_an_end = dz < math.inf

@@ -12,6 +12,9 @@ from fastboil.rating.flags import RatingFlag
 TOO_LOW, HOPELESS, TOO_HIGH = -1.0, 0.0, 1.0
 """What a trial says about its value of the unknown. A design is hopeless if no value could help."""
 
+STEEPEST_SLOPE = 1e3
+"""A bracket that only a steeper slope could close holds a jump, or the edge of the failures."""
+
 _ACCEPTED_BESIDE_A_FAILURE = 0.01  # of the miss that is accepted at a jump
 _CLEAR_OF_NOISE = 10.0  # times the tolerance: a change in the error that gives a slope worth keeping
 _CLEAR_FALL = 0.05  # of the error, from its peak
@@ -29,9 +32,9 @@ class Rules:
     highest: Value
     longest_move: Value
     tolerance: Value  # of the error
-    steepest_slope: Value  # a bracket that needs a steeper one holds a jump, or the edge of the failures
-    miss_at_a_jump: float  # the error that is accepted there
+    miss_at_a_jump: Value  # the error that is accepted where a method jumps, and so the march does too
     no_root: RatingFlag  # the flag if no failed march stands in the way of the root
+    steepest_slope: Value = STEEPEST_SLOPE
     first_slope: Value = 1.0  # it sets the length of the first move
     known_at: Value = math.nan  # a point that is known without a trial; its secant replaces `first_slope`
     known_error: Value = math.nan

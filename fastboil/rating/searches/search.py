@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Value, as_node, chosen, iterate
+from fastboil.engine.graphs.graph import Node, Value, as_node, chosen, iterate
 from fastboil.rating.design import Design
-from fastboil.rating.flags import RatingFlag
 from fastboil.rating.marching.march import Marched
 from fastboil.rating.records import flattened, refilled
 from fastboil.rating.searches.bracket import HOPELESS, Bracket, Rules, Trial, first_bracket, narrowed
@@ -21,7 +20,7 @@ from fastboil.rating.searches.scan import Scan, Span
 from fastboil.rating.searches.walk import Walk
 
 _MOST_TRIALS, _MOST_TRIALS_WITH_A_SECOND_TRY = 100, 250
-_STEEPER_IN_A_WALK = 100.0  # the last resort looks more closely before it takes a steep slope for a jump
+_JUMP_IN_A_WALK = 0.1  # of the usual miss: a walk meets every jump, and should go on to a true root
 
 
 class Hints(NamedTuple):
@@ -31,6 +30,15 @@ class Hints(NamedTuple):
     pressure_slope: Value = math.nan
     stream_guess: Value = math.nan
     stream_slope: Value = math.nan
+
+
+def hints_of(design: Design) -> Hints:
+    return Hints._make(design.values.get(name, math.nan) for name in Hints._fields)
+
+
+def hint_or(hint: Value, otherwise: Value) -> Value:
+    """A hint is NaN at the first trial, and in a search that lies inside no other."""
+    return np.where(np.isnan(hint), otherwise, hint) if isinstance(hint, Node) else otherwise
 
 
 class Attempt(NamedTuple):
@@ -71,10 +79,11 @@ class Progress(NamedTuple):
     walk: Walk = Walk(math.nan, math.nan)
 
 
-Attempter = Callable[[Design, Value], Attempt]
+AttemptAt = Callable[[Design, Value], Attempt]
+"""Marches a design at one value of the unknown."""
 
 
-def search(attempt: Attempter, design: Design, rules: Rules) -> Found:
+def search(attempt: AttemptAt, design: Design, rules: Rules) -> Found:
     """For an error with one root."""
 
     def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
@@ -88,14 +97,14 @@ def search(attempt: Attempter, design: Design, rules: Rules) -> Found:
     return _found(end, marched, rules)
 
 
-def search_twice(attempt: Attempter, design: Design, rules: Rules) -> Found:
-    """Where the root seems unreachable, start again, and give `attempt` a design with "is_second_try"."""
+def search_twice(attempt: AttemptAt, design: Design, rules: Rules) -> Found:
+    """Where a search ends with `rules.no_root`, start again, with "is_second_try" set in the design."""
     start = _start(design, rules)
 
     def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
         bracket, has_ended = narrowed(before.bracket, trial, rules)
         failure = bracket.cause_of_failure(trial.failure, rules)
-        has_failed = has_ended & ~bracket.is_met(rules) & (failure == float(RatingFlag.UNREACHABLE))
+        has_failed = has_ended & ~bracket.is_met(rules) & (failure == float(rules.no_root))
         starts_again = has_failed & ~before.second_try.has_begun
         after = before._replace(
             bracket=chosen(starts_again, start.bracket, bracket),
@@ -111,7 +120,7 @@ def search_twice(attempt: Attempter, design: Design, rules: Rules) -> Found:
     return _found(end, marched, rules)
 
 
-def scan_and_search(attempt: Attempter, design: Design, rules: Rules, span: Span, walk: Walk) -> Found:
+def scan_and_search(attempt: AttemptAt, design: Design, rules: Rules, span: Span, walk: Walk) -> Found:
     """For an error that may have several roots. A scan chooses one; if that is not found, a walk follows."""
 
     def advance(before: Progress, trial: Trial) -> tuple[Progress, Value]:
@@ -139,8 +148,7 @@ def scan_and_search(attempt: Attempter, design: Design, rules: Rules, span: Span
 
 
 def _start(design: Design, rules: Rules) -> Progress:
-    hints = Hints(*(design.values.get(name, math.nan) for name in Hints._fields))
-    return Progress(first_bracket(rules), hints)
+    return Progress(first_bracket(rules), hints_of(design))
 
 
 def _run(
@@ -175,9 +183,8 @@ def _found(end: Progress, marched: Marched, rules: Rules) -> Found:
     is_met = bracket.is_met(rules)
     failure = bracket.cause_of_failure(marched.failure, rules)
     failure = np.where(second_try.has_begun, second_try.first_failure, failure)
-    miss = np.maximum(
-        0.0 if marched.miss is None else marched.miss, abs(bracket.error) / rules.miss_at_a_jump
-    )
+    miss_inside = 0.0 if marched.miss is None else marched.miss
+    miss = np.maximum(miss_inside, abs(bracket.error) / rules.miss_at_a_jump)
     marched = marched.with_failure(np.where(is_met, 0.0, failure))._replace(miss=miss)
     root = np.where(second_try.has_begun & ~is_met, second_try.first_ended_at, bracket.at)
     return Found(marched, root, bracket.slope)
@@ -199,8 +206,9 @@ def _after_searching(before: Progress, trial: Trial, rules: Rules) -> tuple[Prog
     second_try = before.second_try
     rises = np.where(second_try.has_begun, before.walk.is_above_zero, before.scan.slope > 0)
     rising = trial._replace(error=np.where(rises, trial.error, -trial.error))
-    steepest_slope = rules.steepest_slope * np.where(second_try.has_begun, _STEEPER_IN_A_WALK, 1.0)
-    bracket, has_ended = narrowed(before.bracket, rising, replace(rules, steepest_slope=steepest_slope))
+    miss_at_a_jump = rules.miss_at_a_jump * np.where(second_try.has_begun, _JUMP_IN_A_WALK, 1.0)
+    rules = replace(rules, miss_at_a_jump=miss_at_a_jump)
+    bracket, has_ended = narrowed(before.bracket, rising, rules)
     walks_on = has_ended & ~bracket.is_met(rules) & (trial.side_if_failed != HOPELESS)
 
     first_try = SecondTry(bracket.cause_of_failure(trial.failure, rules), bracket.at)
