@@ -18,7 +18,7 @@ from fastboil.studies.optimisation.tolerant import TolerantProblem
 
 
 @dataclass
-class Answer:
+class SolvedProblem:
     """`designs` is the best design or the front, and None if nothing is feasible."""
 
     designs: Designs | None
@@ -29,7 +29,7 @@ class Answer:
 
 def solve(
     problem: Problem, tolerant: TolerantProblem | None, seed: int, preferred: Mapping[str, float]
-) -> Answer:
+) -> SolvedProblem:
     """`preferred` holds the values to keep for inputs that turn out to make no difference."""
     solution = _solve_nominal(Survey(problem, seed), preferred)
     if tolerant is not None and solution.designs is not None:
@@ -40,13 +40,13 @@ def solve(
     return solution
 
 
-def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> Answer:
+def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> SolvedProblem:
     problem = survey.problem
     ends = [best_design(survey, objective, preferred) for objective in problem.objectives]
     if not problem.evaluate(joined(ends)).feasible.any():
         nearest = ends[0]
         variables = result.design_variables(problem, nearest, problem.evaluate(nearest))
-        return Answer(
+        return SolvedProblem(
             None, variables, [of_search.infeasible(problem, nearest, survey.sampled)], ["No design:"]
         )
 
@@ -70,7 +70,7 @@ def _solve_nominal(survey: Survey, preferred: Mapping[str, float]) -> Answer:
     if not problem.is_front:
         variables |= result.map_variables(problem, designs, findings)
     lines = summary(problem, designs, outcome) + strictest_range(problem, survey.sampled)
-    return Answer(designs, variables, list(dict.fromkeys(findings)), lines)
+    return SolvedProblem(designs, variables, list(dict.fromkeys(findings)), lines)
 
 
 def _favourites(
