@@ -1,6 +1,7 @@
 """Seeded awkward problems, each solved by `optimize` and by brute force with `sweep` or `rate`.
 
-FASTBOIL_TEST_DESIGNS sets the number of problems at a point. A fifth as many are ratings.
+FASTBOIL_TEST_DESIGNS sets the number of problems at a point. A fifth as many are ratings. All but two
+problems are marked slow.
 """
 
 import os
@@ -223,12 +224,15 @@ def check(job, rng):
     assert shortfall <= tolerance, f"Short by {shortfall / scale:.2g} of the span. {story}"
 
 
-@pytest.mark.parametrize("seed", range(COUNT))
+@pytest.mark.parametrize(
+    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, COUNT))]
+)
 def test_an_optimum_at_a_point_is_as_good_as_a_dense_sweep(seed):
     rng = np.random.default_rng([1, seed])
     check(point_job(rng), rng)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(COUNT // 5))
 def test_the_optimum_of_a_rating_is_as_good_as_a_dense_grid_of_ratings(seed):
     rng = np.random.default_rng([2, seed])

@@ -22,6 +22,10 @@ TUBE = fb.Microfin(n_fins=60, **FINS)
 POINT = {"fluid": "R134a", "tube": TUBE, "T_sat": 278.15, "x": 0.5, "q": 1e4}
 
 
+def slow(value):
+    return pytest.param(value, marks=pytest.mark.slow)
+
+
 def search(**changes):
     return fb.optimize(**POINT | {"methods": [CAVALLINI, CHOI], "vary": {"G": (100, 400)}} | changes)
 
@@ -30,7 +34,7 @@ def flux_at(method, value, **changes):
     return brentq(lambda G: fb.evaluate(method, G=G, **POINT | changes) - value, 100, 400)
 
 
-@pytest.mark.parametrize("penalty", [0, -1e6, -1e20, -1.7e308, -np.inf, np.nan, np.inf])
+@pytest.mark.parametrize("penalty", [-1e20, -np.inf, np.inf, *map(slow, [0, -1e6, -1.7e308, np.nan])])
 def test_the_size_of_a_penalty_does_not_matter(penalty):
     best = search(maximize=lambda r: np.where(r.dpdz > 4000, penalty, r.h))
     assert float(best.G) == pytest.approx(flux_at(CHOI, 4000), rel=1e-6)
@@ -87,7 +91,7 @@ def test_it_is_refused_where_each_choice_is_one_design_too():
 
 @pytest.mark.parametrize(
     "limits",
-    [{"dpdz": (4000, 4000)}, {"dpdz": (4000, 4000 + 1e-9)}, {(lambda r: r.dpdz - 4000): (0, 0)}],
+    [{"dpdz": (4000, 4000)}, slow({"dpdz": (4000, 4000 + 1e-9)}), slow({(lambda r: r.dpdz - 4000): (0, 0)})],
 )
 def test_an_equality_is_met(limits):
     best = search(maximize="h", subject_to=limits)
@@ -122,7 +126,7 @@ def test_a_near_miss_is_shown_with_enough_digits():
     assert f"with dpdz = {dpdz / 1000:.9g} kPa/m" in best.attrs["report"]
 
 
-@pytest.mark.parametrize("distance", [np.square, np.abs, lambda miss: np.sqrt(np.abs(miss))])
+@pytest.mark.parametrize("distance", [np.square, slow(np.abs), slow(lambda miss: np.sqrt(np.abs(miss)))])
 def test_an_objective_that_reaches_zero_has_no_cliff(distance):
     best = search(minimize=lambda r: distance(r.h - 6300))
     assert float(best.G) == pytest.approx(flux_at(CAVALLINI, 6300), rel=1e-5)
@@ -185,9 +189,7 @@ EVAPORATOR = {
 }
 
 
-@pytest.mark.parametrize(
-    "limit", ["superheat >= 5", pytest.param({"superheat": (5, 5)}, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("limit", ["superheat >= 5", slow({"superheat": (5, 5)})])
 def test_designs_that_break_a_limit_do_not_make_dryout_look_avoidable(limit):
     best = fb.optimize(maximize="duty", vary={"G": (100, 400)}, subject_to=limit, **EVAPORATOR)
     flux = brentq(lambda G: fb.rate(G=G, **EVAPORATOR).superheat.item() - 5, 200, 300, xtol=1e-3)
@@ -195,6 +197,7 @@ def test_designs_that_break_a_limit_do_not_make_dryout_look_avoidable(limit):
     assert "Every design that meets the limits leaves this range" in best.attrs["report"]
 
 
+@pytest.mark.slow
 def test_dryout_still_bars_designs_where_the_limits_allow_a_wet_outlet():
     best = fb.optimize(maximize="x_out", vary={"G": (100, 400)}, subject_to="dp <= 1 bar", **EVAPORATOR)
     assert float(best.x_out) < 1

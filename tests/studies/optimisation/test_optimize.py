@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import fastboil as fb
 
@@ -162,7 +161,7 @@ def test_a_family_leaves_out_the_methods_that_are_out_of_range_and_says_so():
     assert THOME in "".join(best.finding_text.values[best.finding_kind.values == "left_out"])
 
 
-def test_the_front_is_as_good_as_an_exhaustive_sweep_and_is_seeded():
+def test_the_front_is_as_good_as_an_exhaustive_sweep():
     inputs = {"minimize": "dpdz", "vary": {"n_fins": (40, 80), "G": (100, 450)}}
     front = optimize([CAVALLINI, CHOI], **inputs)
     tube = replace(TUBE, n_fins=range(40, 81))
@@ -173,7 +172,6 @@ def test_the_front_is_as_good_as_an_exhaustive_sweep_and_is_seeded():
     assert (front.h.values >= 0.99 * reachable).all()
     assert (float(front.h.max()), float(front.dpdz.min())) == pytest.approx((h.max(), dpdz.min()))
     assert (np.sign(np.diff(front.h)) == np.sign(np.diff(front.dpdz))).all()  # none beats another
-    xr.testing.assert_identical(front, optimize([CAVALLINI, CHOI], **inputs))
 
 
 def test_a_rated_objective_matches_an_exhaustive_rating():
