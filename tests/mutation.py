@@ -52,6 +52,7 @@ _OTHER_FUNCTION = _PAIRS | {second: first for first, second in _PAIRS.items()}
 _ANNOTATIONS = ("annotation", "returns")
 _FIRST_TESTS = ("test_pins.py",)  # quick, and they reach a whole folder
 _NOT_COPIED = shutil.ignore_patterns(".*", "__pycache__", "build", "dist", "*.egg-info")
+_PYTEST_PASSED = (0, 5)  # every test passed, or the file has only slow ones
 _PYTEST_FAILED = (1, 2, 4)  # a failure, or an error while the tests or their conftest.py were imported
 _WIDEST = 150  # characters of a line that are shown
 
@@ -223,7 +224,7 @@ def run_tests(root, tests, timeout):
         finally:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)  # with any workers that the tests have started
-    if process.returncode == 0:
+    if process.returncode in _PYTEST_PASSED:
         return SURVIVED, ""
     failed = [line.split()[1] for line in output.splitlines() if line.startswith(("FAILED ", "ERROR "))]
     if process.returncode not in _PYTEST_FAILED or "file or directory not found" in output:
@@ -242,7 +243,11 @@ def try_change(root, change, tests, timeout):
     source = path.read_text(encoding="utf-8")
     _rewrite(path, changed_source(source, change))
     try:
-        return run_tests(root, tests, timeout)
+        # The likeliest file runs alone, since pytest imports every file before it runs any test.
+        outcome, cause = run_tests(root, tests[:1], timeout)
+        if outcome == SURVIVED and tests[1:]:
+            return run_tests(root, tests[1:], timeout)
+        return outcome, cause
     finally:
         _rewrite(path, source)
 
@@ -255,7 +260,7 @@ def _arguments():
     parser.add_argument("--start", type=int, default=1, help="resume at the change with this number")
     parser.add_argument("--only", type=int, nargs="+", help="try only the changes with these numbers")
     parser.add_argument("--tests", nargs="+", help="run these in place of the folder's own tests")
-    parser.add_argument("--timeout", type=float, default=300, help="in seconds, for each change")
+    parser.add_argument("--timeout", type=float, default=300, help="in seconds, for each run of pytest")
     parser.add_argument("--list", action="store_true", help="show the changes, and run no tests")
     parser.add_argument("--trust", action="store_true", help="do not first check that the tests pass")
     arguments = parser.parse_args()

@@ -11,6 +11,7 @@ from fastboil.tubes import Tube
 from fastboil.tubes.traits import DefaultMethods
 
 _ROLES_WITH_DEFAULTS = ("dpdz", "void", "single_phase_h", "single_phase_dpdz")
+_ROLES_WITH_ONE_METHOD = ("void", "single_phase_h", "single_phase_dpdz", "x_dryout", "q_chf")
 BUNDLE_VOID = "void.feenstra_2000"
 
 
@@ -68,17 +69,19 @@ def choose(methods: object, tubes: Sequence[Tube]) -> Chosen:
 
 
 def require_ratable(chosen: Chosen, tubes: Sequence[Tube]) -> None:
+    """Refuse methods that cannot make one rating together."""
     families = {choice.method.family for choice in chosen.of("h")}
     if len(families) != 1:
+        fault = "it cannot take both" if families else "none is given"
         raise InputError(
             "A rating takes boiling methods or condensation methods, which say whether heat goes in or out; "
-            + ("it cannot take both." if families else "none is given.")
+            f"{fault}."
         )
     if chosen.of("regime"):
         raise InputError(
             f"{chosen.of('regime')[0].method.name} is a flow-pattern map, which a rating does not use."
         )
-    for role in ("void", "single_phase_h", "single_phase_dpdz", "x_dryout", "q_chf"):
+    for role in _ROLES_WITH_ONE_METHOD:
         for tube in tubes:
             rivals = [choice.method.name for choice in chosen.of(role) if choice.method.suits(tube)]
             if len(rivals) > 1:

@@ -43,7 +43,9 @@ class Results(NamedTuple):
 
     value: np.ndarray
     flags: np.ndarray
-    checksum: np.ndarray  # of the quantities that are held against limits, or against each other
+    checksum: (
+        np.ndarray
+    )  # of what is held against limits or thresholds, and of the value with other constants
     is_possible: np.ndarray
     of_term: dict  # the values of the terms that steer the formula
     counts: dict  # for each term, where it can change the value or a limit
@@ -81,6 +83,12 @@ def _is_never_possible(test):
     return left.op == "constant" and right.op == "input" and left.detail >= QUANTITIES[right.detail].high
 
 
+def _other_constants(method):
+    """A default of 0 or 1 would hide how the formula uses its constant."""
+    defaults = {name: each.default for name, each in method.constants.items() if not callable(each.default)}
+    return {name: 1.1 * default if default else 100.0 for name, default in defaults.items()}
+
+
 class Traced:
     """A method on one fluid and one symbolic tube. q and dT are both given, so nothing is solved for."""
 
@@ -99,9 +107,12 @@ class Traced:
         with mock.patch.object(graph, "arithmetic", noting), np.errstate(all="ignore"):
             sat = self.fluid.at(p_sat=symbol("p_sat"), x=conditions["x"])
             answer = Bound(method, sat, tube).local(**conditions)
+            constants = _other_constants(method)
+            other_values = [Bound(method, sat, tube, constants).value(**conditions)] if constants else []
         self.value = as_node(answer.value)
         self.broken = {limit: as_node(check.broken) for limit, check in answer.checks.items()}
         self.measures = [as_node(check.value) for check in answer.checks.values()]
+        self.measures += map(as_node, other_values)
         self.possible = as_node(answer.covered) & ~as_node(any_of(tube.conflicts().values()))
         self._roots = [self.value, *self.broken.values(), *self.measures]
         self.terms = walk(self._roots)
