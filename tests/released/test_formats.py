@@ -51,6 +51,7 @@ def test_a_result_is_plotted(path, tmp_path):
     plt.close(figure)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", EXPLORABLE, ids=label)
 def test_a_result_is_explored(path, tmp_path):
     ds = opened(path, tmp_path)
