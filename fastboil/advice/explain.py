@@ -134,7 +134,7 @@ def _lazy_job(
     with without_warnings_of_flags():
         chosen = choose_methods(kind, methods, tubes)
         if kind is JobKind.POINT:
-            refuse_rating_inputs(inputs, chosen.methods)
+            refuse_rating_inputs(inputs, chosen.methods, tubes[0])
             if _is_one_method(methods) and isinstance(tube, Tube) and not isinstance(fluid, list | tuple):
                 fluid, properties = separate_properties(fluid)
                 tube, inputs = _paired(tube, inputs | properties)

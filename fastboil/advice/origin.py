@@ -9,7 +9,7 @@ import xarray as xr
 from fastboil.errors import FastboilWarning, InputError
 from fastboil.jobs.job import Job
 from fastboil.jobs.record import JobRecord, recorded_job
-from fastboil.jobs.repeating import repeated_job
+from fastboil.jobs.repeating import coordinate_of, repeated_job
 from fastboil.jobs.table import MODEL_AXES, JobKind
 from fastboil.sweeps.blocks import is_method_axis, lazy_data
 from fastboil.sweeps.datasets import lazy_dataset
@@ -41,10 +41,9 @@ def origins(result: xr.Dataset, known_only: bool = False) -> list[Origin]:
         if found := _held(result, record.kind) or _held(_repeated(result, record, known_only), record.kind):
             return found
         raise InputError("none of its methods can run.")
-    except (ValueError, KeyError) as cause:
-        why = f"it lacks {cause}." if isinstance(cause, KeyError) else cause
+    except ValueError as cause:
         raise InputError(
-            f"Give explain the job's arguments, since it cannot repeat the job from this result: {why}"
+            f"Give explain the job's arguments, since it cannot repeat the job from this result: {cause}"
         ) from None
 
 
@@ -78,7 +77,9 @@ def _repeated(result: xr.Dataset, record: JobRecord, known_only: bool) -> xr.Dat
 
 
 def _selected_like(result: xr.Dataset, again: xr.Dataset, dim: str, job: Job) -> xr.Dataset:
-    labels = result[dim].values if dim in result.coords else np.array([], str)
+    if not job.kind.is_rating and dim not in result.coords and dim.removesuffix("_method") not in result:
+        return again.drop_dims(dim)  # the selection leaves out this variable of the sweep
+    labels = coordinate_of(result, dim).values
     if dim == "dpdz_method" and job.kind.is_rating and not job.chosen.of("dpdz"):
         again = again.assign_coords({dim: np.ravel(labels)})  # the default's label depends on the tubes
     found = np.isin(labels, again[dim].values)

@@ -17,7 +17,7 @@ from fastboil.cli.grid_job import (
 from fastboil.cli.outputs import Outputs, read_outputs
 from fastboil.errors import FastboilWarning
 from fastboil.files import PathLike
-from fastboil.jobs.table import FORMS, NUMBERS, Form, JobKind
+from fastboil.jobs.table import FORMS, NUMBERS, Form, JobKind, kind_of_rating
 from fastboil.rating.terms import input_quantity
 from fastboil.units.display import UnitSystem
 
@@ -83,7 +83,7 @@ def rating_of(spec: "Spec", lazy: bool = True, profiles: bool = False) -> "xr.Da
     fluid, tube = inputs.pop("fluid"), inputs.pop("tube")
     tubes = tube if isinstance(tube, list) else [tube]
     with spec.located():
-        if not (tubes and tubes[0].TRAITS.is_bundle):
+        if not tubes or kind_of_rating(tubes[0]) is JobKind.TUBE:
             chunks = spec.chunks if lazy else None
             return rate(
                 spec.methods, fluid=fluid, tube=tube, lazy=lazy, profiles=profiles, chunks=chunks, **inputs

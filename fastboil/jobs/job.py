@@ -18,7 +18,7 @@ from fastboil.fluids import separate_properties
 from fastboil.jobs.rating_numbers import read_rating_numbers
 from fastboil.jobs.roles import Chosen, choose
 from fastboil.jobs.settings import Settings, take_settings, take_wall
-from fastboil.jobs.table import NUMBERS, JobKind, is_for_ratings_only
+from fastboil.jobs.table import NUMBERS, JobKind, is_for_ratings_only, kind_of_rating
 from fastboil.rating.requirements import has_wall, require_bundle_inputs, require_tube_inputs
 from fastboil.tubes import Tube
 
@@ -103,14 +103,16 @@ def tubes_in(tube: TubesLike) -> tuple[TubesLike, list[Tube]]:
     return listed_tubes(tube)
 
 
-def refuse_rating_inputs(names: Collection[str], methods: Collection[Method]) -> None:
+def refuse_rating_inputs(names: Collection[str], methods: Collection[Method], tube: Tube) -> None:
     """For a function that takes either kind of job, and took this one for a point since it has no inlet."""
     for name in names:
         if is_for_ratings_only(name) and not any(name in method.constants for method in methods):
-            raise belongs_to_a_rating(name)
+            raise belongs_to_a_rating(name, tube)
 
 
-def belongs_to_a_rating(name: str) -> InputError:
+def belongs_to_a_rating(name: str, tube: Tube) -> InputError:
+    if kind_of_rating(tube) is JobKind.BUNDLE:
+        return InputError(f"{name} belongs to the rating of a whole bundle. Give x_in, as for rate_bundle.")
     return InputError(f"{name} belongs to the rating of a whole tube. Give x_in or T_in, as for rate.")
 
 

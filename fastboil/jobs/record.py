@@ -6,7 +6,7 @@ arguments, and is all that the results of 0.1.0 and 0.2.0 have.
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -46,13 +46,26 @@ class JobRecord:
     settings: Json  # with the options
     tube_labels: list[str] = field(default_factory=list)  # of `tubes`; earlier releases recorded none
 
+    def __post_init__(self) -> None:
+        """Anyone may have edited the attribute from which it was read."""
+        is_sound = (
+            _is_list_of(str, self.methods)
+            and (isinstance(self.fluid, str) or _is_list_of(str, self.fluid))
+            and _is_list_of(dict, self.tubes)
+            and _is_list_of(dict, [self.numbers, self.settings])
+            and (self.tube_labels == [] or _is_list_of(str, self.tube_labels))
+            and len(self.tube_labels) in (0, len(self.tubes))
+        )
+        if not is_sound:
+            raise ValueError("This is not the record of a job.")
+
     @property
     def tubes(self) -> list[Json]:
         return self.tube if isinstance(self.tube, list) else [self.tube]
 
     @property
     def attribute(self) -> dict[str, str]:
-        return {"job": json.dumps({"version": JOB_VERSION} | asdict(self), ensure_ascii=False)}
+        return {"job": json.dumps({"version": JOB_VERSION} | vars(self), ensure_ascii=False)}
 
     def as_request(self) -> Json:
         """The arguments for a person to read, without the whole of very long lists and texts."""
@@ -99,7 +112,7 @@ def recorded_job(attributes: Mapping[Any, Any]) -> JobRecord | None:
         if stored.pop("version") > JOB_VERSION:
             return None
         return JobRecord(**stored | {"kind": JobKind(stored["kind"])})
-    except (AttributeError, KeyError, TypeError, ValueError):  # anyone may have edited the attributes
+    except (AttributeError, KeyError, TypeError, ValueError):
         return None
 
 
@@ -118,13 +131,16 @@ def is_from_this_release(attributes: Mapping[Any, Any]) -> bool:
 
 def _from_request(attributes: Mapping[Any, Any]) -> JobRecord | None:
     """The record of a result of 0.1.0 or 0.2.0."""
-    if attributes["fastboil_result"] in _WITHOUT_A_JOB:
+    made_by = attributes["fastboil_result"]
+    if made_by in _WITHOUT_A_JOB:
         return None
     request = json.loads(attributes["request"])
     methods, fluid, tube = (request.pop(name) for name in ("methods", "fluid", "tube"))
     if isinstance(tube, list):
         tube = [described for described in tube if described != _MORE]
     settings = {name: request.pop(name) for name in (*FORMS, *OPTION_NAMES) if name in request}
+    if made_by == JobKind.POINT:  # it has only numbers besides, and a method's constant may have any name
+        return JobRecord(JobKind.POINT, methods, fluid, tube, request, settings)
     numbers = {name: value for name, value in request.items() if name not in _OF_STUDIES}
     kind = kind_of(numbers)
     if kind.is_rating:
@@ -153,6 +169,10 @@ def require_known_format(version: object, path: object) -> None:
             f"{path} has format {version}, and fastboil {fastboil.__version__} reads up to format "
             f"{FORMAT_VERSION}. Upgrade fastboil."
         )
+
+
+def _is_list_of(kind: type, items: object) -> bool:
+    return isinstance(items, list) and bool(items) and all(isinstance(item, kind) for item in items)
 
 
 def _describe_tube(tube: Tube, swept: Mapping[str, np.ndarray]) -> Json:

@@ -1,6 +1,7 @@
 """A result's Job, made again from its record and its coordinates."""
 
 import json
+import re
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -57,16 +58,32 @@ def fluid_of(result: xr.Dataset, label: str) -> Fluid:
 
 
 def _was_used(fluid: Fluid | SecondaryFluid, result: xr.Dataset) -> bool:
+    """Whether the result had these properties under the fluid's name, and no others."""
     sources = result.attrs.get("property_source")  # a CSV file has none
-    return sources is None or f"{fluid.name}: {fluid.source[:_MAKER_LETTERS]}" in sources
+    if sources is None:
+        return True
+    makers = re.findall(rf"(?:^|; ){re.escape(fluid.name)}: (.{{{_MAKER_LETTERS}}})", str(sources))
+    return set(makers) == {fluid.source[:_MAKER_LETTERS]}
+
+
+def coordinate_of(result: xr.Dataset, name: str) -> xr.DataArray:
+    if name not in result.coords:
+        raise InputError(f"it has lost its coordinate {name}, as a selection with drop=True does.")
+    return result[name].reset_coords(drop=True)
 
 
 def _column(result: xr.Dataset, name: str, recorded: object) -> Any:
-    return result[name].reset_coords(drop=True) if name in result.coords else recorded
+    """Without its coordinate, an input is known only if the job had a single value of it."""
+    if name not in result.coords:
+        if not _is_swept(recorded):
+            return recorded
+        if isinstance(recorded, list) and len(recorded) == 1:
+            return recorded[0]
+    return coordinate_of(result, name)
 
 
 def _tubes(result: xr.Dataset, record: JobRecord) -> Tube | xr.DataArray:
-    labels = result["tube"]
+    labels = coordinate_of(result, "tube")
     if not labels.ndim:
         return _tube(result, record, {})
     (dim,) = labels.dims
@@ -80,11 +97,13 @@ def _tubes(result: xr.Dataset, record: JobRecord) -> Tube | xr.DataArray:
 
 
 def _tube(result: xr.Dataset, record: JobRecord, place: Mapping[Hashable, int]) -> Tube:
-    """By its label. Failing that, as in a result of an earlier release, by the fields at that place."""
+    """The tube with the fields at that place. Its label, which a user may change, tells equals apart."""
     here = result.coords.to_dataset().isel(place)
     label = here["tube"].item()
     if label in record.tube_labels:
-        return _built(result, record.tubes[record.tube_labels.index(label)])
+        labelled = record.tubes[record.tube_labels.index(label)]
+        if _with_these_fields([labelled], here):
+            return _built(result, labelled)
     found = [_built(result, described) for described in _with_these_fields(record.tubes, here)]
     if len(found) > 1:
         found = [tube for tube in found if tube.label == label]
@@ -97,24 +116,37 @@ def _with_these_fields(tubes: list[Json], here: xr.Dataset) -> list[Json]:
     """The tubes whose fixed fields are those that the coordinates hold."""
     swept = {name for tube in tubes for name, value in tube.items() if _is_swept(value)}
     fixed = {name for tube in tubes for name in tube if name in QUANTITIES} - swept
-    held = {name for name in fixed if here[name].notnull().any()}
+    values = {name: coordinate_of(here, name).values for name in fixed}
+    held = {name for name in fixed if not np.isnan(values[name]).all()}
     return [
         tube
         for tube in tubes
-        if tube.keys() & fixed == held and all(here[name] == tube[name] for name in held)
+        if tube.keys() & fixed == held and all(np.all(values[name] == tube[name]) for name in held)
     ]
 
 
 def _built(result: xr.Dataset, described: Json) -> Tube:
     fields: dict[str, Any] = {}
-    for name, value in described.items():
-        if _is_swept(value):
-            fields[name] = result[name].reset_coords(drop=True)
-        elif name.startswith("pool_"):  # a porous tube's curve, which is recorded as the text of a tuple
-            fields[name] = None if value == "None" else json.loads(f"[{value[1:-1]}]")
-        elif name != "kind":
-            fields[name] = value
-    return KINDS[described["kind"]](**fields)
+    try:
+        for name, value in described.items():
+            if _is_swept(value):
+                fields[name] = coordinate_of(result, name)
+            elif name.startswith("pool_"):
+                fields[name] = _pool_curve(value)
+            elif name != "kind":
+                fields[name] = value
+        return KINDS[described["kind"]](**fields)
+    except (KeyError, TypeError, json.JSONDecodeError):
+        raise InputError("its record of a tube is not one that this release can read.") from None
+
+
+def _pool_curve(text: object) -> list[float] | None:
+    """A porous tube's curve is recorded as the text of a tuple. Earlier releases cut a long one short."""
+    if text == "None":
+        return None
+    if not isinstance(text, str) or not text.endswith(")"):
+        raise InputError("it holds only a part of the porous tube's curve.")
+    return json.loads(f"[{text[1:-1]}]")
 
 
 def _is_swept(recorded: object) -> bool:

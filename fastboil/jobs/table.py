@@ -44,6 +44,10 @@ def kind_of(arguments: Mapping[str, object], tube: Tube | None = None) -> JobKin
     """For a function that takes either: an inlet makes the job a rating, and the tube says of what."""
     if all(arguments.get(name) is None for name in INLETS):
         return JobKind.POINT
+    return kind_of_rating(tube)
+
+
+def kind_of_rating(tube: Tube | None) -> JobKind:
     return JobKind.BUNDLE if isinstance(tube, Tube) and tube.TRAITS.is_bundle else JobKind.TUBE
 
 

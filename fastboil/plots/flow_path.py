@@ -41,7 +41,7 @@ class _Path:
 def plot_path(ds: xr.Dataset, at: Mapping[str, object], units: UnitSystem) -> "Figure":
     """The map is that of a plain tube, at the inlet's state and the mean heat flux."""
     kind = kind_of_result(ds)
-    if kind is JobKind.TUBE and "q_mean" in ds.data_vars:
+    if kind is JobKind.TUBE:
         path = _path_of_rating(ds, at)
     elif kind is JobKind.POINT and "x" in ds.coords and ds.data_vars:
         path = _path_of_sweep(ds, at)
@@ -70,6 +70,11 @@ def plot_path(ds: xr.Dataset, at: Mapping[str, object], units: UnitSystem) -> "F
 
 def _path_of_rating(ds: xr.Dataset, at: Mapping[str, object]) -> _Path:
     """By the first methods that give the design a value."""
+    if missing := [name for name in _OF_A_PATH if name not in ds.variables]:
+        raise InputError(
+            f"A flow map needs the rating's {', '.join(missing)}. Draw it from the whole result, and choose "
+            "the design with at (--at in a command)."
+        )
     results = [name for name in _OF_A_PATH if name in ds.data_vars]
     part, held = view.hold(ds, results, [], at)
     for methods, design in view.by_method(part.compute(), "q_mean"):

@@ -82,6 +82,66 @@ def test_a_job_that_cannot_be_read_is_refused_with_a_remedy(text):
         fb.explain(result)
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"methods": [3]},
+        {"tube": []},
+        {"tube": {"kind": "Other", "D": 8e-3}},
+        {"numbers": [1]},
+        {"settings": None},
+        {"tube_labels": ["one", "too many"]},
+    ],
+)
+def test_a_damaged_job_is_refused_with_a_remedy(damage):
+    result = JOBS["sweep"]().compute()
+    result.attrs["job"] = json.dumps(json.loads(result.attrs["job"]) | damage)
+    with pytest.raises(fb.InputError, match="Give explain the job's arguments"):
+        fb.explain(result)
+
+
+@pytest.mark.parametrize("axis", ["G", "orientation", "h_method"])
+def test_a_selection_that_drops_its_coordinate_is_not_taken_for_the_whole_job(axis):
+    result = JOBS["sweep"]().compute()
+    with pytest.raises(fb.InputError, match=f"lost its coordinate {axis},"):
+        fb.explain(result.isel({axis: 0}, drop=True))
+    assert len(fb.explain(result.isel({axis: 0}))) > 0
+
+
+def test_an_input_with_one_value_needs_no_coordinate():
+    result = fb.sweep(BOILING, **POINT | {"G": [20]}).compute()
+    pd.testing.assert_frame_equal(fb.explain(result.isel(G=0, drop=True)), fb.explain(result))
+
+
+def test_joined_results_are_not_taken_for_the_first_tube_of_that_name():
+    parts = [fb.sweep(BOILING, **POINT | {"tube": fb.Plain(D=D, name="mine")}) for D in (8e-3, 1e-3)]
+    with pytest.raises(fb.InputError, match="which tube mine is"):
+        fb.explain(xr.concat([part.compute() for part in parts], "D"))
+
+
+def test_a_fluid_is_not_taken_for_the_users_table_of_the_same_name():
+    table = fb.read_fluid(SAMPLES / "saturation_export.csv", name="R134a", base="R134a")
+    result = fb.sweep(BOILING, **POINT | {"fluid": [table, "R134a"]}).compute()
+    with pytest.raises(fb.InputError, match="not one that fastboil knows by name"):
+        fb.explain(result.isel(fluid=0))
+
+
+def test_a_porous_curve_that_an_earlier_release_cut_short_is_refused():
+    tube = fb.Porous(D=8e-3, pool_q=np.geomspace(1e3, 1e5, 40), pool_h=np.geomspace(2e3, 3e4, 40))
+    result = fb.sweep("boiling.czikk_1981", **POINT | {"tube": tube}).compute()
+    assert repeated_job(result, recorded_job(result.attrs)).tube == tube
+    del result.attrs["job"]
+    with pytest.raises(fb.InputError, match="only a part of the porous tube's curve"):
+        fb.explain(result)
+
+
+def test_a_bundle_without_an_inlet_is_told_the_inlet_that_it_takes():
+    method, job = "boiling.thome_robinson_2006", BUNDLE | {"G": 20, "rows": 3, "q": 1e4}
+    with pytest.raises(fb.InputError, match="Give x_in, as for rate_bundle"):
+        fb.explain(method, **job | {"x_in": None})
+    assert "limit" in fb.explain(method, **job)
+
+
 @pytest.mark.parametrize("path", sorted(SAMPLES.rglob("*.nc")), ids=lambda path: path.name)
 def test_a_result_of_an_earlier_release_is_explained(path):
     with fb.open_result(path) as stored:
@@ -125,6 +185,13 @@ def test_the_flow_map_of_a_rating_starts_at_its_inlet(inputs):
     (path,) = (line for line in axes.lines if line.get_label() == "Path")
     assert path.get_xdata() == pytest.approx([float(rated.x_in), float(rated.x_out)])
     assert path.get_ydata() == pytest.approx([float(rated.G)] * 2)
+
+
+def test_the_flow_map_names_what_a_part_of_a_rating_lacks():
+    rated = fb.rate(BOILING, **TUBE, T_dew=278, G=[200, 300], x_in=0.2)
+    with pytest.raises(fb.InputError, match="needs the rating's G"):
+        fb.plot(rated.isel(G=0, drop=True), "flow_map")
+    assert fb.plot(rated, "flow_map", at={"G": 200}).axes
 
 
 def test_studies_carry_their_job():

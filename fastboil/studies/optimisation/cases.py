@@ -99,7 +99,7 @@ class CaseReader:
             if name in self.known or name in vars(self.tube):
                 continue
             if is_for_ratings_only(name) or name in RESULTS:
-                raise belongs_to_a_rating(name)
+                raise belongs_to_a_rating(name, self.tube)
 
     def _point(self, fixed: Mapping[str, Any]) -> Case:
         if maps := [choice.method.name for choice in self.chosen.of("regime")]:
