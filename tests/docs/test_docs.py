@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = ("optimisation.md", "recipes.md")
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 EXAMPLES = sorted(path for path in (ROOT / "examples").rglob("*") if path.suffix in (".toml", ".py"))
 FENCED = re.compile(r"^ *```.*?^ *```$", re.DOTALL | re.MULTILINE)
@@ -63,7 +64,7 @@ def run_page(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.slow] * (page.name == "recipes.md"))
+        pytest.param(page, marks=[pytest.mark.slow] if page.name in SLOW_PAGES else [])
         for page in PAGES
         if page != TUTORIAL and blocks(page)
     ],

@@ -71,7 +71,10 @@ RATINGS = {
 }
 
 
-@pytest.mark.parametrize("name", RATINGS)
+QUICK, *OTHERS = RATINGS
+
+
+@pytest.mark.parametrize("name", [QUICK, *(pytest.param(name, marks=pytest.mark.slow) for name in OTHERS)])
 def test_a_rating(name):
     method, inputs, fixed = RATINGS[name]
     fixed = {"fluid": "R134a", "tube": FINS, "steps": 10} | fixed

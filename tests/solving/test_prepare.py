@@ -184,6 +184,7 @@ def test_a_wrong_call_is_refused(values, message):
         local()(*values)
 
 
+@pytest.mark.slow
 def test_the_example_closes_a_refrigeration_cycle():
     example = runpy.run_path(str(EXAMPLES / "refrigeration_cycle.py"))
     found = example["main"]()

@@ -1,6 +1,7 @@
 import itertools
 import pickle
 import tracemalloc
+from functools import cache
 
 import dask
 import numpy as np
@@ -35,7 +36,7 @@ def test_opening_computes_nothing_and_a_selection_only_itself(runs):
 def test_what_cannot_fit_in_memory_is_refused(runs, monkeypatch):
     monkeypatch.setattr("fastboil.jobs.room.free_memory", lambda: 8e9)
     ds = huge_sweep()
-    mean = fb.quality_mean(huge_sweep(T_sat=range(270, 290)))
+    mean = fb.quality_mean(huge_sweep(T_sat=range(270, 290), chunks=10**9))  # few chunks, so a small graph
     for attempt in (
         mean.compute,
         ds.compute,
@@ -69,9 +70,12 @@ def index_for(size):
 LAZY = quiet_sweep([LIU, CAVALLINI], tube=[fb.Plain(8e-3), microfin(n_fins=[40, 60, 80])], chunks=40)
 
 
+computed = cache(LAZY.compute)
+
+
 @given(st.fixed_dictionaries({}, optional={dim: index_for(size) for dim, size in LAZY.sizes.items()}))
 def test_selecting_before_computing_equals_selecting_after(selection):
-    xr.testing.assert_allclose(LAZY.isel(selection).compute(), LAZY.compute().isel(selection), rtol=1e-12)
+    xr.testing.assert_allclose(LAZY.isel(selection).compute(), computed().isel(selection), rtol=1e-12)
 
 
 def test_a_whole_array_is_filled_in_place():
