@@ -118,11 +118,13 @@ def _with_these_fields(tubes: list[Json], here: xr.Dataset) -> list[Json]:
     fixed = {name for tube in tubes for name in tube if name in QUANTITIES} - swept
     values = {name: coordinate_of(here, name).values for name in fixed}
     held = {name for name in fixed if not np.isnan(values[name]).all()}
-    return [
-        tube
-        for tube in tubes
-        if tube.keys() & fixed == held and all(np.all(values[name] == tube[name]) for name in held)
-    ]
+    found = []
+    for tube in tubes:
+        given = tube.keys() & fixed
+        # The coordinates hold D even for a tube that was given by its outer diameter and its wall.
+        if given - {"D"} == held - {"D"} and all(np.all(values[name] == tube[name]) for name in given):
+            found.append(tube)
+    return found
 
 
 def _built(result: xr.Dataset, described: Json) -> Tube:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _MAP_OF_BOILING = "regime.wojtan_2005"
 _MAP_OF_CONDENSATION = "regime.el_hajal_2003"
-_OF_A_PATH = ("x_in", "x_out", "G", "p_in", "q_mean")  # a rating has each, as an input or as a result
+_OF_A_PATH = ("x_in", "x_out", "G", "q_mean")  # a rating has each, as an input or as a result
 
 
 @dataclass
@@ -70,18 +70,19 @@ def plot_path(ds: xr.Dataset, at: Mapping[str, object], units: UnitSystem) -> "F
 
 def _path_of_rating(ds: xr.Dataset, at: Mapping[str, object]) -> _Path:
     """By the first methods that give the design a value."""
-    if missing := [name for name in _OF_A_PATH if name not in ds.variables]:
+    state = [name for name in STATE_NAMES if name in ds.coords] or ["p_in"]
+    needed = [*_OF_A_PATH, *state]
+    if missing := [name for name in needed if name not in ds.variables]:
         raise InputError(
             f"A flow map needs the rating's {', '.join(missing)}. Draw it from the whole result, and choose "
             "the design with at (--at in a command)."
         )
-    results = [name for name in _OF_A_PATH if name in ds.data_vars]
+    results = [name for name in needed if name in ds.data_vars]
     part, held = view.hold(ds, results, [], at)
     for methods, design in view.by_method(part.compute(), "q_mean"):
         if design["q_mean"].isnull():
             continue
-        conditions = {name: float(design[name]) for name in STATE_NAMES if name in design.coords}
-        conditions = conditions or {"p_sat": float(design["p_in"])}
+        conditions = {"p_sat" if name == "p_in" else name: float(design[name]) for name in state}
         conditions |= {"G": float(design["G"]), "q": float(design["q_mean"])}
         qualities = float(design["x_in"]), float(design["x_out"])
         return _Path(design, held, conditions, qualities, [f"Rated by {' with '.join(methods)}."])

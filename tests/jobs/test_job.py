@@ -165,6 +165,13 @@ def test_a_result_of_this_release_is_explained_without_a_warning(recwarn):
     assert not recwarn
 
 
+def test_tubes_sized_in_different_ways_are_told_apart_by_their_fields():
+    tubes = [PLAIN, fb.Plain(D_outer=9e-3, wall_thickness=5e-4), fb.Plain(D=8e-3, wall_thickness=5e-4)]
+    result = fb.sweep(BOILING, **POINT | {"tube": tubes})
+    del result.attrs["job"]
+    assert repeated_job(result, recorded_job(result.attrs)).tube.values.tolist() == tubes
+
+
 def test_a_tube_with_a_new_label_is_known_by_its_fields():
     result = fb.sweep(BOILING, **POINT | {"tube": [PLAIN, fb.Plain(D=1e-3)]}).compute()
     renamed = result.assign_coords(tube=["wide", "narrow"]).sel(tube="narrow")
@@ -185,6 +192,12 @@ def test_the_flow_map_of_a_rating_starts_at_its_inlet(inputs):
     (path,) = (line for line in axes.lines if line.get_label() == "Path")
     assert path.get_xdata() == pytest.approx([float(rated.x_in), float(rated.x_out)])
     assert path.get_ydata() == pytest.approx([float(rated.G)] * 2)
+
+
+def test_a_rating_of_the_first_release_has_a_flow_map_without_p_in():
+    with fb.open_result(SAMPLES / "rating-v1.nc") as stored:
+        assert "p_in" not in stored
+        assert fb.plot(stored, "flow_map").axes
 
 
 def test_the_flow_map_names_what_a_part_of_a_rating_lacks():
