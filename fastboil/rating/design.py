@@ -169,7 +169,7 @@ class Design:
         place = AtTheWall(T_surroundings, heat, self.far_diameter, T_refrigerant, inner_resistance)
         return self.surroundings.beyond_the_wall(self.values, place)
 
-    def by_care(self, rough: Value, careful: Value) -> Value:
+    def rough_or_careful(self, rough: Value, careful: Value) -> Value:
         """A scan marches roughly: in fewer steps, and with looser searches inside it."""
         return np.where(self["is_rough"], rough, careful) if "is_rough" in self else careful
 

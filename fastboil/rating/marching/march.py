@@ -118,7 +118,7 @@ def _through(design: Design, zone: str, before: Station, enters: Value) -> tuple
     touches = np.False_ if from_saturation is None else (from_saturation == 0) & (before.failure == 0)
     most_steps = zones_of(design.setup)[zone]
     rough_steps = max(2, math.ceil(most_steps / _ROUGHNESS))
-    steps = design.by_care(rough_steps, np.where(touches, 1.0, most_steps))
+    steps = design.rough_or_careful(rough_steps, np.where(touches, 1.0, most_steps))
 
     start = _entry(design, zone, before)
     start = start._replace(p=before.p + (before.momentum - start.momentum))

@@ -68,7 +68,7 @@ def _rules(design: Design, widest: Value, scale: Value) -> Rules:
         lowest=0.0,
         highest=widest,
         longest_move=2.0,
-        tolerance=design.by_care(rough=_ROUGH_TOLERANCE, careful=_TOLERANCE),
+        tolerance=design.rough_or_careful(rough=_ROUGH_TOLERANCE, careful=_TOLERANCE),
         miss_at_a_jump=0.02,
         no_root=RatingFlag.UNREACHABLE,
     )

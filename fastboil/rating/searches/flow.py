@@ -87,7 +87,7 @@ def _trial_march(design: Design, failure: Value) -> Marched:
         at_flow = at_flow.given(duty_of_second_try=design["duty"])
     marched = march_at_flow(at_flow, failure)
     is_near_choking = marched.outlet.p < _LEAST_ROUGH_PRESSURE * marched.inlet.p
-    is_too_fast = design.by_care(rough=is_near_choking, careful=np.False_)
+    is_too_fast = design.rough_or_careful(rough=is_near_choking, careful=np.False_)
     return marched.with_failure(first_failure(marched.failure, [(is_too_fast, RatingFlag.PRESSURE_COLLAPSE)]))
 
 

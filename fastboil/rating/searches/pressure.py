@@ -64,8 +64,8 @@ def march_at_flow(design: Design, failure: Value) -> Marched:
         lowest=np.log(p_lowest / p_given) + _INSIDE_THE_TABLE,
         highest=np.log(p_highest / p_given) - _INSIDE_THE_TABLE,
         longest_move=0.25,
-        tolerance=design.by_care(rough=_ROUGH_TOLERANCE, careful=_TOLERANCE),
-        steepest_slope=design.by_care(rough=_ROUGH_STEEPEST_SLOPE, careful=STEEPEST_SLOPE),
+        tolerance=design.rough_or_careful(rough=_ROUGH_TOLERANCE, careful=_TOLERANCE),
+        steepest_slope=design.rough_or_careful(rough=_ROUGH_STEEPEST_SLOPE, careful=STEEPEST_SLOPE),
         miss_at_a_jump=1e-3,
         no_root=RatingFlag.UNREACHABLE,
     )
