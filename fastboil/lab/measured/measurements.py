@@ -31,7 +31,7 @@ from fastboil.lab.measured.inlet import WAYS_TO_SUBCOOLING, inlet_subcooling, ma
 from fastboil.lab.measured.patterns import pattern_codes
 from fastboil.lab.measured.row_fluids import fluid_of_rows, is_same_fluid, take_fluid
 from fastboil.lab.measured.row_group import Constants, RowGroup
-from fastboil.lab.measured.row_tubes import TubeChoice, read_choice, tube_of_rows
+from fastboil.lab.measured.row_tubes import GivenTubes, read_choice, tube_of_rows
 from fastboil.quantities import QUANTITIES
 from fastboil.tabular.matching import MOST_HEADERS
 from fastboil.tabular.table import describe_lines
@@ -183,9 +183,7 @@ class Measurements:
             groups[key].append(row)
         return {_GroupKey(*key): rows for key, rows in groups.items()}
 
-    def _row_groups(
-        self, given_fluid: Fluid | None, given_tube: TubeChoice | dict[str, TubeChoice] | None
-    ) -> Iterator[RowGroup]:
+    def _row_groups(self, given_fluid: Fluid | None, given_tube: GivenTubes) -> Iterator[RowGroup]:
         rows_by_key = self._rows_by_key()
         fluid_count = len({key.fluid for key in rows_by_key})
         if given_fluid is None and not self._by_properties and fluid_count > MOST_FLUIDS:

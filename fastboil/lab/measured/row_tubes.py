@@ -15,8 +15,10 @@ _KIND_BY_WORD = {
     fold(word): kind for name, kind in KINDS.items() for word in (name, *kind.TRAITS.other_names)
 }
 _TELLTALES = {name: kind for kind in KINDS.values() for name in kind.TRAITS.telltale_fields}
+_SAME_SIZE = 1e-3  # a column within this fraction of the tube's field does not contradict it
 
 TubeChoice = Tube | type[Tube]
+GivenTubes = TubeChoice | dict[str, TubeChoice] | None  # the argument, as `read_choice` has read it
 TubeArgument = TubeChoice | str | Mapping[str, TubeChoice | str]
 
 
@@ -27,7 +29,7 @@ def _known(word: str) -> TubeChoice | None:
     return _KIND_BY_WORD.get(fold(word).removesuffix("tube"))
 
 
-def read_choice(given: Any) -> TubeChoice | dict[str, TubeChoice] | None:
+def read_choice(given: object) -> GivenTubes:
     """The `tube` argument: a tube, its name, its kind, or a dictionary of those by the file's labels."""
 
     def one(entry: Any) -> TubeChoice:
@@ -49,7 +51,7 @@ def _kind(choice: TubeChoice) -> type[Tube]:
     return type(choice) if isinstance(choice, Tube) else choice
 
 
-def _choose(label: str, given: Any, numbers: Mapping[str, np.ndarray]) -> TubeChoice:
+def _choose(label: str, given: GivenTubes, numbers: Mapping[str, np.ndarray]) -> TubeChoice:
     labelled = _known(label)
     if isinstance(given, dict):
         if (chosen := given.get(fold(label), labelled)) is None:
@@ -65,25 +67,27 @@ def _choose(label: str, given: Any, numbers: Mapping[str, np.ndarray]) -> TubeCh
     return kind
 
 
-def tube_of_rows(label: str, surface: str, given: Any, numbers: Mapping[str, np.ndarray]) -> Tube:
+def tube_of_rows(label: str, surface: str, given: GivenTubes, numbers: Mapping[str, np.ndarray]) -> Tube:
     """`numbers` holds the fields that these rows have. They replace those of a given tube."""
     choice = _choose(label, given, numbers)
-    own = {field.name: field for field in fields(choice) if field.init}
-    values: dict[str, Any] = {name: column for name, column in numbers.items() if name in own}
+    settable = {field.name: field for field in fields(choice) if field.init}
+    values: dict[str, Any] = {name: column for name, column in numbers.items() if name in settable}
     if values.keys() >= set(SIZES):
         del values["D_outer"]  # any two fix the third
-    if surface and "surface" in own:
+    if surface and "surface" in settable:
         values["surface"] = surface
     if isinstance(choice, Tube):
         for name, value in choice.numbers.items():
-            if name in values and not np.isclose(values[name], value, rtol=1e-3, atol=0).any():
+            if name in values and not np.isclose(values[name], value, rtol=_SAME_SIZE, atol=0).any():
                 warn(f"The data's {name} = {values[name][0]:g} is used, not the tube's {value:g}.")
         return replace(choice, **values)
     has_size = "D" in values or values.keys() >= {"D_outer", "wall_thickness"}
-    if "D" in own and not has_size and isinstance(given, Tube):
+    if "D" in settable and not has_size and isinstance(given, Tube):
         values["D"] = given.D
     needed = [
-        name for name, field in own.items() if field.default is MISSING and not (name == "D" and has_size)
+        name
+        for name, field in settable.items()
+        if field.default is MISSING and not (name == "D" and has_size)
     ]
     if absent := [name for name in needed if name not in values]:
         raise InputError(
