@@ -44,7 +44,7 @@ BEYOND_A_JUMP |= {"p_sat": 4.025e5, "T_in": 259.39, "T_outside": 265.95, "conduc
 BEYOND_A_JUMP |= {"G": 51.26, "length": 0.06695}
 
 BEYOND_A_GAP = {"method": "boiling.thome_kattan_favrat_1997", "fluid": "R170", "tube": fins(13.1e-3)}
-BEYOND_A_GAP |= {"p_sat": 81955, "T_in": 180.09, "T_outside": 186.55, "conductance_outside": 21.42}
+BEYOND_A_GAP |= {"p_out": 70310, "T_in": 180.09, "T_outside": 186.55, "conductance_outside": 21.42}
 BEYOND_A_GAP |= {"m_outside": 0.02577, "G": 50.55, "length": 18.8, "steps": 50}
 
 FLASHING = {"method": "condensation.shah_2009", "fluid": "R236fa", "tube": plain(5.744e-3)}
@@ -78,7 +78,13 @@ def test_a_jump_below_the_root_is_no_second_solution():
 
 
 @pytest.mark.parametrize(
-    "asked", [("G", "x_out", "p_out"), ("duty", "x_out", "p_out"), ("duty", "x_out", "p_sat")], ids=" ".join
+    "asked",
+    [
+        ("G", "x_out", "p_out"),
+        ("duty", "x_out", "p_sat"),
+        pytest.param(("duty", "x_out", "p_out"), marks=pytest.mark.slow),
+    ],
+    ids=" ".join,
 )
 def test_a_condenser_is_sized_although_flashing_undoes_much_of_its_work(asked):
     design = rate(FLASHING)
@@ -90,6 +96,7 @@ def test_a_condenser_is_sized_although_flashing_undoes_much_of_its_work(asked):
     assert float(found.z[-2]) == pytest.approx(float(found.length), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_second_try_has_the_slopes_of_its_own_root():
     """Against a central difference."""
     design = rate(FLASHING)
