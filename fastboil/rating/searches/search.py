@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastboil.engine.graphs.graph import Node, Value, as_node, chosen, iterate
+from fastboil.engine.graphs.graph import Value, as_node, chosen, iterate
 from fastboil.rating.design import Design
 from fastboil.rating.marching.march import Marched
 from fastboil.rating.records import flattened, refilled
@@ -38,7 +38,9 @@ def hints_of(design: Design) -> Hints:
 
 def hint_or(hint: Value, otherwise: Value) -> Value:
     """A hint is NaN at the first trial, and in a search that lies inside no other."""
-    return np.where(np.isnan(hint), otherwise, hint) if isinstance(hint, Node) else otherwise
+    if isinstance(hint, float):  # no search has given one
+        return otherwise
+    return np.where(np.isnan(hint), otherwise, hint)
 
 
 class Attempt(NamedTuple):
@@ -140,7 +142,7 @@ def scan_and_search(attempt: AttemptAt, design: Design, rules: Rules, span: Span
 
     start = _start(design, rules)._replace(walk=walk)
     end, marched = _run(attempt_next, advance, design, start, _MOST_TRIALS_WITH_A_SECOND_TRY)
-    # A walk has shown that no root lies below its own.
+    # A walk has looked below its root already.
     if_walked = end.scan.has_a_root_above(end.bracket.at, end.walk.is_above_zero)
     has_second_root = np.where(end.second_try.has_begun, if_walked, end.scan.has_another_root(end.bracket.at))
     marched = marched._replace(has_second_root=np.where(has_second_root, 1.0, 0.0))
