@@ -72,4 +72,5 @@ nav:
       - upgrading.md
       - performance.md
       - internals.md
+      - CONTRIBUTING.md
       - tables/README.md

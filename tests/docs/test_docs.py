@@ -17,7 +17,7 @@ from fastboil.declarations import method, registry
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW_PAGES = ("optimisation.md", "recipes.md")
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 EXAMPLES = sorted(path for path in (ROOT / "examples").rglob("*") if path.suffix in (".toml", ".py"))
