@@ -76,7 +76,7 @@ def space_of(**vary):
 
 
 def problem_of(*cases, vary=None, maximize=(), minimize=(), subject_to=None, **switches):
-    """By default, u varies from 0 to 10."""
+    """By default, u varies from 0 to 10. Each letter of a text in `maximize` or `minimize` is one name."""
     space = space_of(**vary or {"u": (0, 10)})
     objectives = [Objective(name, name in maximize) for name in (*maximize, *minimize)]
     switches = {"robust": False, "in_range_only": True} | switches

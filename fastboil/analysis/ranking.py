@@ -176,7 +176,7 @@ def _at_winners(ds: xr.Dataset, top: TopK, winners: Winners) -> dict[Hashable, x
     dims, shape = (*top.kept, "rank"), winners.exists.shape
     indexers = {dim: xr.Variable(dims, positions) for dim, positions in winners.positions.items()}
     for axis, dim in enumerate(top.kept):
-        positions = np.indices(shape, sparse=True)[axis]
+        positions: np.ndarray = np.indices(shape, sparse=True)[axis]
         indexers[dim] = xr.Variable(dims, np.broadcast_to(positions, shape))
 
     picked: dict[Hashable, xr.Variable] = {}

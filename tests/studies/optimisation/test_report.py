@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from math import inf
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -323,3 +324,26 @@ def test_the_range_that_rules_out_the_most_gets_a_line_from_1_percent():
         assert strictest_range(problem, problem.evaluate(at(u=range(count)))) == [
             f"Of the designs first tried, {share} are outside the range of boiling.y0 (u up to 5)."
         ]
+
+
+def test_on_a_front_the_steepest_helix_counts():
+    case = ToyCase(y=lambda r: r.helix_angle)
+    problem = problem_of(case, maximize="y", minimize=["helix_angle"], vary={"helix_angle": (5, 30)})
+    assert "helix_angle" in kinds(about_inputs(problem, helix_angle=[10, 30]))
+
+
+@pytest.mark.parametrize(
+    ("varied", "formula", "is_held"),
+    [
+        ("G", lambda value: np.where(value > 50, 0, value), True),
+        ("G", lambda value: np.where(value > 51, 0, 100 - abs(value - 50)), False),  # the step is further on
+        ("n_fins", lambda value: np.where(value.round() > 50, 0, 100), True),
+        ("n_fins", lambda value: 100 - 5 * (value.round() - 50) ** 2, False),
+    ],
+)
+def test_a_step_in_a_users_function_is_no_cliff_but_may_hold_the_design(varied, formula, is_held):
+    case = ToyCase(y=lambda r: formula(getattr(r, varied)))
+    case.functions["y"] = SimpleNamespace(reads=("n_fins",) if varied == "n_fins" else ("q",))
+    found = cliffs(problem_of(case, maximize="y", vary={varied: (20, 80)}), at(**{varied: 50}))
+    held = Finding("limit", varied, f"{varied} = 50 is held by a step in the function y.")
+    assert [*found] == ([held] if is_held else [])

@@ -7,7 +7,9 @@ import pytest
 from toy_problems import TUBE, toy_method
 
 import fastboil as fb
+from fastboil.studies.optimisation.cases import CaseReader
 from fastboil.studies.optimisation.functions import UserFunction
+from fastboil.studies.optimisation.prediction import Prediction
 
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 
@@ -234,3 +236,28 @@ def test_a_tolerance_on_circuits_spans_whole_numbers():
     assert best.tolerant_duty.item() == pytest.approx(best.duty.item() * 8 / 9)
     assert {"duty_flags", "duty_by_method"} <= set(best)
     assert "dp_flags" not in best
+
+
+def test_a_case_may_limit_another_cases_result_but_not_one_that_it_lacks_itself():
+    assert optimize(cases={"a": {"subject_to": "b.h <= 100"}, "b": {"x": 0.25}}).G.item() == 200
+    with pytest.raises(fb.InputError, match="In the case 'a': There is no result 'dpdz'"):
+        optimize(cases={"a": {"subject_to": "dpdz <= 100"}, "b": {"methods": [RISING, CHOI]}})
+
+
+def test_a_function_is_checked_only_once():
+    calls = []
+    function = UserFunction("f", lambda r: calls.append(1) or r.h)
+    function.values({}, {"h": np.ones((1, 2))}, (1, 2))
+    calls.clear()
+    function.values({}, {"h": np.ones((1, 2))}, (1, 2))
+    assert len(calls) == 1
+
+
+def test_a_tangent_has_the_exact_slope_of_the_mean_over_quality():
+    """The mean of x is 0.3, so h is 0.3 G², which is 3000 at G = 100 and has a slope of 60 there."""
+    method = toy_method("curved", lambda flow, sat, tube: flow.G**2 * flow.x)
+    reader = CaseReader("", {"methods": method, "T_sat": 278.15, "x": [0.2, 0.4], "q": 1e4}, TUBE, ["G"])
+    case, prediction = reader.bound("R134a", {"G": np.array([100.0, 300.0])}, ["h"]), Prediction()
+    case.add_function(UserFunction("twice", lambda r: 2 * r.h))
+    case.predict_on_tangent({"G": np.array([100.0, 110.0])}, ["twice"], prediction)
+    assert prediction.values["twice"][0] == pytest.approx([6000, 7200])

@@ -4,6 +4,7 @@ from math import nan, pi, ulp
 
 import numpy as np
 import pytest
+import scipy.optimize
 from toy_problems import IMPOSSIBLE, ToyCase, as_lists, at, problem_of, pure_number
 
 from fastboil.jobs.tolerances import Tolerance
@@ -199,3 +200,73 @@ def test_an_evolved_front_has_its_ends_keeps_its_limits_and_depends_on_the_seed_
     assert 80 < len(first["u"]) <= 122
     assert as_lists(first) == as_lists(again) != as_lists(other)
     assert (np.random.get_state()[1] == state).all()
+
+
+@pytest.mark.parametrize(
+    ("slope", "optimum", "expected"),
+    [
+        (1e-7, 3.0099, 3),
+        (1e-7, 3.0102, 3.01),
+        (0.995e-5, 3.001, 3),
+        (1.005e-5, 3.001, 3.001),
+        (1, 3.000001, 3.000001),
+    ],
+)
+def test_rounding_moves_an_input_by_a_thousandth_of_its_span_at_most_and_costs_little(
+    slope, optimum, expected
+):
+    """At a point it may cost 1e-8 of the objective's scale."""
+    survey = survey_of(lambda r: 1 + slope * abs(r.u - optimum))
+    survey.scale = lambda objective, cost: 1.0
+    assert rounded(survey, at(u=optimum), objective_of(survey), {})["u"].tolist() == [expected]
+
+
+def calls_of(monkeypatch, owner, name):
+    """A list that gains the arguments and the keywords of each call."""
+    calls, original = [], getattr(owner, name)
+
+    def recording(*arguments, **keywords):
+        calls.append((arguments, keywords))
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, recording)
+    return calls
+
+
+@pytest.mark.parametrize(
+    ("rating", "stages"),
+    [
+        (False, [(192, "rand1bin", 1e-3), (96, "best1bin", 1e-10), (192, "best1bin", 1e-10)]),
+        (True, [(96, "best1bin", 1e-4)]),
+    ],
+)
+def test_the_stages_and_settings_of_a_search(monkeypatch, rating, stages):
+    """Regression pins. The manual's figures against brute force were measured with these settings."""
+    evolutions = calls_of(monkeypatch, search, "_evolve")
+    of_scipy = calls_of(monkeypatch, scipy.optimize, "differential_evolution")
+    polishes = calls_of(monkeypatch, scipy.optimize, "minimize")
+    survey = survey_of(lambda r: 1 + r.u, rating=rating)
+    assert search.best_design(survey, objective_of(survey), {})["u"] == 0
+    assert [(len(population), *rest) for (_, _, population, *rest), _ in evolutions] == stages
+
+    (_, bounds), settings = of_scipy[0]
+    expected = {"recombination": 0.9, "maxiter": 400, "tol": 0, "polish": False, "rng": 0}
+    assert (bounds, {name: settings[name] for name in expected}) == ([(0, 1)], expected)
+    ((_, settings),) = polishes
+    assert settings["bounds"] == [(0, 1)]
+    assert settings["options"] == pytest.approx({"maxiter": 25, "ftol": 1e-9 if rating else 1e-12}, abs=0)
+
+    first_population = evolutions[0 if rating else 1][0][2]
+    assert (first_population[:32] < 0.04).all()  # the sample's best lie on the rim
+    assert first_population[32:].mean() > 0.4
+
+
+def test_a_front_evolves_120_designs_for_80_generations_as_the_manual_says(monkeypatch):
+    def stop(problem, algorithm, termination, seed):
+        raise RuntimeError(algorithm.pop_size, termination, problem.xl.tolist(), problem.xu.tolist())
+
+    monkeypatch.setattr("pymoo.optimize.minimize", stop)
+    survey = Survey(problem_of(ToyCase(y=lambda r: r.u), maximize="y", minimize="u"), 0)
+    with pytest.raises(RuntimeError) as call:
+        front.pareto_front(survey, [at(u=10), at(u=0)])
+    assert call.value.args == (120, ("n_gen", 80), [0], [1])
