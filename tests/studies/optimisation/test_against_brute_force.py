@@ -1,7 +1,7 @@
 """Seeded awkward problems, each solved by `optimize` and by brute force with `sweep` or `rate`.
 
-FASTBOIL_TEST_DESIGNS sets the number of problems at a point. A fifth as many are ratings. All but two
-problems are marked slow.
+FASTBOIL_TEST_DESIGNS sets the number of problems at a point. A fifth as many are ratings. All but one
+are marked slow.
 """
 
 import os
@@ -225,7 +225,7 @@ def check(job, rng):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, COUNT))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, COUNT))]
 )
 def test_an_optimum_at_a_point_is_as_good_as_a_dense_sweep(seed):
     rng = np.random.default_rng([1, seed])

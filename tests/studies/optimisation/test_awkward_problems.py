@@ -53,10 +53,10 @@ def written_in_place(r):
 @pytest.mark.parametrize(
     "objective",
     [
-        written_in_place,
+        slow(written_in_place),
         lambda r: np.ma.masked_where(r.dpdz > 4000, r.h),
         lambda r: np.where(r.dpdz > 4000, 0, r.h + 1e12),
-        lambda r: np.where(r.dpdz > 4000, 0, r.h).min(axis=0),  # over the methods
+        slow(lambda r: np.where(r.dpdz > 4000, 0, r.h).min(axis=0)),  # over the methods
     ],
 )
 def test_other_ways_to_write_a_penalty(objective):
