@@ -1,14 +1,10 @@
 """What fastboil uses of dask and dask.distributed beyond their documented interfaces."""
 
-import os
-import threading
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import dask.array as da
 import dask.system
-import dask.threaded
 import numpy as np
 from dask.array.core import Array as GraphArray
 from dask.array.core import finalize
@@ -136,12 +132,3 @@ def memory_that_dask_sees() -> int:
     from distributed.system import MEMORY_LIMIT
 
     return MEMORY_LIMIT
-
-
-def _forget_pools() -> None:
-    """A forked child has none of its parent's threads, and dask would wait for them for ever."""
-    vars(dask.threaded).update(default_pool=None, pools=defaultdict(dict), pools_lock=threading.Lock())
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_pools)

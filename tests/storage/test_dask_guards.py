@@ -1,6 +1,8 @@
 """What fastboil relies on in dask, and what it mends there."""
 
 import multiprocessing
+import subprocess
+import sys
 
 import pytest
 import xarray as xr
@@ -38,3 +40,23 @@ def test_a_forked_process_sweeps_after_its_parent_has():
     child.join(60)
     child.kill()
     assert found.value == expected
+
+
+FORK_BEFORE_ANY_SWEEP = """
+import os, signal, sys
+import fastboil.engine.program
+
+assert "dask" not in sys.modules
+import dask.threaded
+
+dask.threaded.get({"a": (abs, -1)}, "a")
+if os.fork() == 0:
+    signal.alarm(30)
+    os._exit(dask.threaded.get({"a": (abs, -7)}, "a"))
+assert os.waitstatus_to_exitcode(os.wait()[1]) == 7
+"""
+
+
+@pytest.mark.skipif(multiprocessing.get_all_start_methods()[0] == "spawn", reason="forking is unsafe here")
+def test_dask_works_in_a_forked_process_whose_parent_has_used_only_the_engine():
+    subprocess.run([sys.executable, "-c", FORK_BEFORE_ANY_SWEEP], check=True)

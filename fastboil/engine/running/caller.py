@@ -12,9 +12,8 @@ from fastboil.engine.running.scattered import SHORT_ROW, Scattered, is_one_row
 from fastboil.engine.running.tiles import Shape
 from fastboil.engine.sharing.threads import default_threads
 
-_LATER_WORK = (
-    0.1  # seconds. Whoever prepares a function will call it again, so each call counts for this much.
-)
+# Whoever prepares a function will call it again, so each call counts for this many seconds of later work.
+_LATER_WORK = 0.1
 
 
 class Caller:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 from fastboil import cgroups
+from fastboil.undocumented import in_dask_threads
 
 
 @cache
@@ -16,6 +17,7 @@ def _pool() -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # a child has none of its parent's threads, and would wait for ever
     os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=in_dask_threads.forget_pools)
 
 _quota = cache(cgroups.cpu_quota)
 
