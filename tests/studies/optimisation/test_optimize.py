@@ -174,6 +174,12 @@ def test_the_front_is_as_good_as_an_exhaustive_sweep():
     assert (np.sign(np.diff(front.h)) == np.sign(np.diff(front.dpdz))).all()  # none beats another
 
 
+@pytest.mark.slow
+def test_the_same_request_gives_the_same_front():
+    inputs = {"minimize": "dpdz", "vary": {"n_fins": (40, 80), "G": (100, 450)}}
+    assert optimize([CAVALLINI, CHOI], **inputs).identical(optimize([CAVALLINI, CHOI], **inputs))
+
+
 def test_a_rated_objective_matches_an_exhaustive_rating():
     job = STATE | {"G": 250, "x_in": 0.2, "length": 2, "T_wall": 279.15, "steps": 6}
     every = fb.rate([THOME, CHOI], tube=replace(TUBE, n_fins=range(36, 87)), **job).squeeze()
