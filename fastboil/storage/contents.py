@@ -113,13 +113,24 @@ def storable(ds: xr.Dataset) -> xr.Dataset:
     for variable in ds.variables.values():
         variable.attrs, variable.encoding = _plain(variable.attrs), {}
     for name, variable in ds.variables.items():
-        if variable.dtype.kind in "OU" and variable.chunks is None and _has_raw_bytes(variable.values.flat):
-            texts = np.array([_as_unicode(text) for text in variable.values.flat], variable.dtype)
-            mended = {name: (variable.dims, texts.reshape(variable.shape), variable.attrs)}
+        if (values := _storable_values(variable)) is not None:
+            mended = {name: (variable.dims, values.reshape(variable.shape), variable.attrs)}
             ds = ds.assign_coords(mended) if name in ds.coords else ds.assign(mended)
     kept = {name: value for name, value in _plain(ds.attrs).items() if name not in BOOKKEEPING}
     ds.attrs = {"fastboil_version": fastboil.__version__} | kept | {"fastboil_format": FORMAT_VERSION}
     return ds
+
+
+def _storable_values(variable: xr.Variable) -> np.ndarray | None:
+    """Values to stand in for those that a format would refuse, or None if there is no need."""
+    if not isinstance(variable.dtype, np.dtype):  # one of pandas's, such as the intervals of `groupby_bins`
+        values = np.asarray(variable.values)
+        if values.dtype.kind != "O":
+            return values
+        return np.array(["" if pd.isna(value) else _as_unicode(str(value)) for value in values.flat], object)
+    if variable.dtype.kind in "OU" and variable.chunks is None and _has_raw_bytes(variable.values.flat):
+        return np.array([_as_unicode(text) for text in variable.values.flat], variable.dtype)
+    return None
 
 
 def _plain(attributes: Mapping[Hashable, object]) -> dict[Hashable, object]:

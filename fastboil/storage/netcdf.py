@@ -129,4 +129,6 @@ def _earlier_counts(ds: xr.Dataset, path: Path, identity: str) -> dict[str, int]
 def _has_same_coordinates(found: xr.Dataset, ds: xr.Dataset) -> bool:
     """The checksum covers neither the axes nor the other coordinates of numbers, such as fixed inputs."""
     names = [name for name, coord in ds.coords.items() if name in ds.indexes or coord.dtype.kind in "fiu"]
-    return all(found.variables[name].equals(ds.variables[name]) for name in names)
+    # Opening applies attributes such as scale_factor, so they are applied to these too.
+    expected = xr.decode_cf(xr.Dataset({name: ds.variables[name] for name in names}), decode_timedelta=False)
+    return all(found.variables[name].equals(expected.variables[name]) for name in names)

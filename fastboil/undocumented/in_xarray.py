@@ -16,6 +16,7 @@ def wrapped_by(outermost: object) -> Iterator[object]:
     The documented `encoding["source"]` names the file too, but any arithmetic drops it.
     """
     found = outermost._data if isinstance(outermost, xr.Variable) else outermost
-    while found is not None:
+    while type(found).__module__.startswith("xarray."):  # pandas has an `array` too, which can raise
         yield found
         found = getattr(found, "array", getattr(found, "_array", None))
+    yield found

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import dask.array as da
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -81,6 +82,16 @@ def test_no_trace_of_an_earlier_file_is_stored(small):
 def test_a_stacked_axis_becomes_plain_coordinates(small):
     ds = storable(small.stack(point=["h_method", "G"]))
     assert (list(ds.indexes), ds.G.dims) == ([], ("point",))
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".zarr"])
+def test_intervals_and_categories_are_stored_as_plain_labels(suffix, small, tmp_path):
+    ds = small.h.groupby_bins("G", [0, 150, 300]).max().to_dataset()
+    ds = ds.assign_coords(kind=("h_method", pd.Categorical(["old", None])))
+    ds["year"] = "h_method", pd.Categorical([1999, 2016])
+    found = fb.open_result(fb.save(ds, tmp_path / f"a{suffix}").path)
+    assert found.G_bins.values.tolist() == ["(0, 150]", "(150, 300]"]
+    assert (found.kind.values.tolist(), found.year.values.tolist()) == (["old", ""], [1999, 2016])
 
 
 def test_raw_bytes_in_labels_are_decoded():

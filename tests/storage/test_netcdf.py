@@ -59,6 +59,14 @@ def test_a_file_that_is_up_to_date_is_written_again_only_on_request(small, path)
     assert (forced.up_to_date, forced.chunks, forced.reused) == (False, 2, 0)
 
 
+@pytest.mark.parametrize(
+    "attrs", [{"scale_factor": 2.0}, {"_FillValue": 1}, {"units": "days since 2000-01-01"}]
+)
+def test_a_coordinate_that_opening_decodes_is_not_taken_for_an_edit(attrs, small, tmp_path):
+    ds = small.assign_coords(run=("G", [1, 2, 3], attrs))
+    assert [fb.save(ds, tmp_path / "a.nc").up_to_date for _ in range(2)] == [False, True]
+
+
 def test_a_dataset_without_a_fingerprint_is_never_up_to_date(small, tmp_path):
     path = fb.save(small.chunk(), tmp_path / "a.nc").path
     assert xr.load_dataset(path).fastboil_fingerprint == ""

@@ -186,6 +186,11 @@ def test_a_store_is_not_replaced_by_what_xarray_reads_from_it(options, store, tm
     assert fb.save(ds, other, overwrite=True).chunks == 2
 
 
+def test_a_store_is_replaced_by_a_dataset_with_a_stacked_axis(small, store):
+    fb.save(small.stack(point=["h_method", "G"]), store, overwrite=True)
+    assert fb.open_result(store).G.values.tolist() == [100, 200, 300] * 2
+
+
 def test_a_store_that_another_run_has_just_finished_is_not_cleared(small, store, tmp_path, monkeypatch):
     locked, path = zarr_store._locked, tmp_path / "b.zarr"
 
