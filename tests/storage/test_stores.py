@@ -51,7 +51,8 @@ def test_the_layout_of_a_store(store):
         codecs
     )
     ds = fb.open_result(store)
-    assert (list(ds), ds.h.chunks, ds.h_method.dtype.kind) == (["h_flags", "h"], ((1, 1), (3,)), "U")
+    assert (list(ds), ds.h.chunks) == (["h_flags", "h"], ((1, 1), (3,)))
+    assert ds.h_method.dtype.kind in "UO"  # the oldest xarray gives objects; zarr's own kind is T
 
 
 def test_chunks_that_hold_only_their_fill_value_have_files_too(tmp_path):
