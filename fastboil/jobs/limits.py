@@ -14,6 +14,7 @@ from fastboil.quantities import QUANTITIES, Quantity
 from fastboil.rating.terms import RESULTS, input_quantity
 from fastboil.units.conversion import to_si
 from fastboil.units.display import display_unit
+from fastboil.units.parsing import is_marked_difference
 
 LimitsLike: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float | str | None]]
 
@@ -141,7 +142,7 @@ def _read_end(given: object, quantity: Quantity) -> float:
 def _read_kelvin_of_unknown_kind(given: object, quantity: Quantity) -> float:
     """A user's own variable in kelvin may be a temperature or a difference, and in °C or °F that matters."""
     difference = _one_number(given, replace(quantity, is_difference=True))
-    if "delta_" in str(given):  # the unit itself says so, as in delta_degF
+    if is_marked_difference(str(given)):
         return difference
     temperature = _one_number(given, quantity)
     if temperature != difference:

@@ -70,6 +70,7 @@ _ANGLES = {
 _PRESSURE = r"(.*?(?:psi|bar|Pa|atm|Hg|H2O|WC|cm2))[ _,-]*[(\[]?"
 _GAUGE = re.compile(rf"(?i){_PRESSURE}(?:g|gauge|gage|ü|rel\.?|relative)[)\]]?")
 _ABSOLUTE = re.compile(rf"(?i){_PRESSURE}(?:a|abs\.?|absolute)[)\]]?")
+_DIFFERENCE = re.compile(r"(?i)delta_|Δ")
 # In US practice M is a thousand, a ton is one of several masses or a rate of cooling, and so on.
 _VAGUE = (
     (
@@ -280,11 +281,21 @@ def scale_to(text: str, unit: str, is_difference: bool = False) -> Scale:
         raise GaugePressure(gauge[1])
     if unit == "K" and text.lower() in _ANGLES and not text.lower().startswith("rad"):
         raise AmbiguousUnit("could be °C or °F. Say which")
-    text = _respelt(text)
+    respelt = _respelt(text)
     for pattern, why in _VAGUE:
-        if re.search(pattern, text):
+        if re.search(pattern, respelt):
             raise AmbiguousUnit(why)
-    return _by_dimension(text, unit, is_difference)
+    scale = _by_dimension(respelt, unit, is_difference)
+    if unit == "K" and not is_difference and is_marked_difference(text):
+        raise AmbiguousUnit(
+            "is a difference of temperatures, and a temperature is wanted here. Write °C, °F or K"
+        )
+    return scale
+
+
+def is_marked_difference(text: str) -> bool:
+    """Whether a unit of temperature says that it is one of differences, as delta_degF and Δ°C do."""
+    return bool(_DIFFERENCE.search(text))
 
 
 def is_gauge(text: str) -> bool:

@@ -101,7 +101,7 @@ def test_a_users_variable_in_kelvin_is_a_temperature_with_a_warning_whose_remedy
     with pytest.warns(fb.InputWarning, match="read as a temperature, 274.15 K.* as '1 K'"):
         assert fb.best(ds, subject_to="approach <= 1 degC").h.item() == 3
     with warnings.catch_warnings(action="error"):
-        for end in ("1 K", "1.8 delta_degF"):
+        for end in ("1 K", "1.8 delta_degF", "1.8 Δ°F"):
             assert fb.best(ds, subject_to=f"approach <= {end}").h.item() == 2
 
 

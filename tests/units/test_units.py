@@ -163,6 +163,13 @@ def test_containers():
         np.testing.assert_array_equal(converted, [1, np.nan])
 
 
+@pytest.mark.parametrize("text", ["1.8 delta_degF", "1 Δ°C", "1 delta_celsius", "1.8 delta_degR"])
+def test_a_unit_of_differences_is_refused_for_a_temperature(text):
+    assert to_si(text, KNOWN["dT"]) == pytest.approx(1)
+    with pytest.raises(InputError, match=r"T_sat .* is a difference of temperatures"):
+        to_si(text, KNOWN["T_sat"])
+
+
 def test_pint_quantities_from_the_users_registry(registry):
     make = registry.Quantity
     assert to_si(make(5, "degC"), KNOWN["T_sat"]) == pytest.approx(278.15)
