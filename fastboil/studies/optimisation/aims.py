@@ -112,9 +112,9 @@ def joined_limits(predictor: Predictor, shared: Limits, by_case: Mapping[str, Li
     return limits
 
 
-def refuse_function(function: UserFunction, known: Collection[str]) -> NoReturn:
+def refuse_function(function: UserFunction, known: Collection[str], *, is_rating: bool) -> NoReturn:
     """Say why no case can compute it."""
-    require_known(function.reads, known, ())
+    require_known(function.reads, known, (), is_rating=is_rating)
     remedy = " Leave out the name of the case." if any("." in name for name in function.reads) else ""
     raise InputError(
         f"The function {function.name} is given the results of one case at a time, and no case has all of "
@@ -122,7 +122,9 @@ def refuse_function(function: UserFunction, known: Collection[str]) -> NoReturn:
     )
 
 
-def require_known(names: Collection[str], known: Collection[str], fixed: Collection[str]) -> None:
+def require_known(
+    names: Collection[str], known: Collection[str], fixed: Collection[str], *, is_rating: bool
+) -> None:
     """Refuse a name that is neither a result nor a varied input. `fixed` names the other inputs."""
     unknown = [name for name in names if name not in known]
     if not unknown:
@@ -130,7 +132,6 @@ def require_known(names: Collection[str], known: Collection[str], fixed: Collect
     name = unknown[0]
     if without_case(name) in fixed:
         raise InputError(f"{name} is given, so it cannot be optimised or limited. Put it in vary.")
-    is_rating = "dp" in known
     if name == "dpdz" and not is_rating:
         hint = " Add a friction method."
     elif name == "tube_mass" and is_rating:

@@ -23,7 +23,7 @@ from fastboil.jobs.job import belongs_to_a_rating, methods_with_constants, read_
 from fastboil.jobs.rating_models import model_of_variant, variants_of, warn_of_corrosion
 from fastboil.jobs.record import JobRecord, record_of
 from fastboil.jobs.roles import Chosen, require_ratable
-from fastboil.jobs.table import JobKind, is_for_ratings_only, kind_of, numbers_of
+from fastboil.jobs.table import WALL, JobKind, is_for_ratings_only, kind_of, numbers_of
 from fastboil.quantities import QUANTITIES
 from fastboil.rating.design import Roles
 from fastboil.rating.flags import FAILURES, RatingFlag
@@ -77,8 +77,11 @@ class CaseReader:
         if not self.kind.is_rating:
             self._refuse_what_needs_a_rating([*self.inputs, *others, *asked])
         job = read_job(self.kind, self.chosen, fluid, self.tube.with_numbers(fields), self.inputs | others)
-        if job.settings.axes:
-            raise InputError(f"optimize takes one {next(iter(job.settings.axes))}. Call it for each.")
+        listed = list(job.settings.axes)
+        if WALL in self.inputs and np.size(job.numbers["k_wall"]) > 1:
+            listed.append(WALL)
+        if listed:
+            raise InputError(f"optimize takes one {listed[0]}. Call it for each.")
 
         given = job.numbers | self.tube.numbers
         fixed = {name: _single(name, value) for name, value in given.items() if name not in bounds}

@@ -29,9 +29,13 @@ def best_choice(
 
 
 def _labels(choices: Collection[FluidAndTube]) -> dict[FluidAndTube, str]:
-    """Each names only what differs among the choices, as in "R32 in fins" or just "R32"."""
+    """Each names only what differs among the choices, as in "R32 in fins" or just "R32".
+
+    Where all but one were left out, that one is named in full.
+    """
     differing = [part for part in FluidAndTube._fields if len({getattr(each, part) for each in choices}) > 1]
-    return {choice: " in ".join(getattr(choice, part) for part in differing) for choice in choices}
+    parts = differing or FluidAndTube._fields
+    return {choice: " in ".join(getattr(choice, part) for part in parts) for choice in choices}
 
 
 def _variable(ds: xr.Dataset, name: str) -> xr.DataArray:

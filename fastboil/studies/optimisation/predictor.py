@@ -75,6 +75,11 @@ class Predictor:
             return [name]
         return [case.qualified(name) for case in self.pooled[name]]
 
+    def weights(self, name: str) -> dict[str, float]:
+        """The parts that count in a pooled result, with their weights. If none has a weight, all count."""
+        weights = {case.qualified(name): case.weight for case in self.pooled[name] if case.weight}
+        return weights or dict.fromkeys(self.parts(name), 1.0)
+
     def ignores(self, method: Method, name: str) -> bool:
         """Whether the input `name` has no effect on a method in any case."""
         return not any(group.reads[method](name) for group in self._groups if method in group.reads)

@@ -11,7 +11,7 @@ import numpy as np
 from fastboil.evaluation.ranges import interval_of
 from fastboil.jobs.limits import Limit
 from fastboil.quantities import Quantity
-from fastboil.studies.optimisation.case_models import Case, Shift
+from fastboil.studies.optimisation.case_models import Shift
 from fastboil.studies.optimisation.prediction import Cause, Prediction
 from fastboil.studies.optimisation.predictor import Predictor
 from fastboil.studies.optimisation.scaled_limit import ScaledLimit
@@ -253,10 +253,10 @@ class Problem:
             prediction.values[name] = values[None]
         with np.errstate(all="ignore"):  # a user's function may be infinite
             combined = {name: self._over_methods(name, rows) for name, rows in prediction.values.items()}
-            for name, cases in self.predictor.pooled.items():
+            for name in self.predictor.pooled:
                 parts = self.predictor.parts(name)
                 if all(part in combined for part in parts):
-                    combined[name] = self._over_cases(name, [combined[part] for part in parts], cases)
+                    combined[name] = self._over_cases(name, combined)
                     flags = np.concatenate([prediction.flags[part] for part in parts])
                     prediction.values[name] = combined[name][None]
                     prediction.flags[name] = np.bitwise_or.reduce(flags)[None]
@@ -270,15 +270,13 @@ class Problem:
             return rows.mean(axis=0)
         return _worst(rows, wants_more)
 
-    def _over_cases(self, name: str, values: Sequence[np.ndarray], cases: Sequence[Case]) -> np.ndarray:
+    def _over_cases(self, name: str, combined: Mapping[str, np.ndarray]) -> np.ndarray:
         """The weighted mean of the cases; or for an objective, if so asked, the worst of them."""
-        weights = np.array([case.weight for case in cases])
-        if not weights.any():  # only cases without weight have this result
-            weights = np.ones(len(cases))
-        rows = np.array(values)[weights > 0]
+        weights = self.predictor.weights(name)
+        rows = np.array([combined[part] for part in weights])
         wants_more = self._wants_more(name) if self.worst_case else None
         if wants_more is None:
-            return np.average(rows, axis=0, weights=weights[weights > 0])
+            return np.average(rows, axis=0, weights=list(weights.values()))
         return _worst(rows, wants_more)
 
     def _wants_more(self, name: str) -> bool | None:

@@ -30,8 +30,10 @@ class ScaledLimit:
         """With a scale from some values of the result, whatever their size, offset or penalties."""
         ends = _finite_ends(limit)
         with np.errstate(all="ignore"):
-            distances = np.abs(np.subtract.outer(ends, sample)).ravel()
-        distances = distances[np.isfinite(distances) & (distances > 0)]
+            distances = np.abs(np.subtract.outer(ends, np.ravel(sample)))
+        # A value on the limit says nothing of its scale. On a strict limit, it is one float from the end.
+        is_on_limit = distances <= np.array([math.ulp(end) for end in ends])[:, None]
+        distances = distances[np.isfinite(distances) & ~is_on_limit]
         sizes = [abs(end) for end in ends if abs(end) >= _TINY]
         if distances.size:
             sizes.append(float(np.quantile(distances, _NEAREST, method="lower")))

@@ -120,18 +120,18 @@ class Study:
         """The shared limits and those of the cases, once every name that is asked for is known to exist."""
         fixed = [name for case in predictor.cases for name in case.fixed]
         known = list(dict.fromkeys([*predictor.results, *varied]))
+        has_rating = any(reader.kind.is_rating for reader in readers)
         for name, function in self.aims.functions.items():
             if name not in predictor.results:
-                refuse_function(function, list(dict.fromkeys([*known, *fixed])))
-        require_known(asked, known, fixed)
+                refuse_function(function, list(dict.fromkeys([*known, *fixed])), is_rating=has_rating)
+        require_known(asked, known, fixed, is_rating=has_rating)
 
         qualified = [name for name in known if "." in name]
         by_case = {}
         for reader, case in zip(readers, predictor.cases, strict=True):
             with in_case(case.name):
-                require_known(
-                    self.aims.limited(reader.subject_to), [*case.results, *varied, *qualified], fixed
-                )
+                limited, offered = self.aims.limited(reader.subject_to), [*case.results, *varied, *qualified]
+                require_known(limited, offered, fixed, is_rating=reader.kind.is_rating)
                 by_case[case.name] = self.aims.limits(reader.subject_to)
         return joined_limits(predictor, self.aims.limits(self.subject_to), by_case)
 

@@ -188,6 +188,9 @@ def test_of_several_models_the_largest_share_counts():
         (Limit(high=2), [1e20], 2),
         (Limit(0), [5], 5),
         (Limit(0), [0], 1),
+        (Limit(0, includes_low=False), [0, 0, 0, 5], 5),  # as with superheat > 0
+        (Limit(high=8, includes_high=False), [8, 8, 8, 5], pytest.approx(3)),
+        (Limit(), [5], 1),
     ],
 )
 def test_the_scale_of_a_limit(limit, sample, scale):
@@ -266,7 +269,7 @@ def test_the_most_objectives_and_limits():
 )
 def test_an_unknown_name_gets_the_remedy_that_fits(name, known, message):
     with pytest.raises(fb.InputError, match=message):
-        require_known([known[0], name], known, ["G"])
+        require_known([known[0], name], known, ["G"], is_rating=known == ["dp"])
 
 
 @pytest.mark.parametrize(

@@ -199,8 +199,9 @@ def test_a_method_disagrees_if_it_gains_over_a_thousandth_elsewhere(sign):
         ),
         ("y <= -1", 0, "(u = 0) is outside the limit y <= -1, with y = 0."),
         ("y >= 20", 1.23456789, "the limit y >= 20, with y = 1.23457."),
-        ("y < 1", 1, "the limit y < 1, with y = 1."),
-        ({"y": (None, 1)}, 1 + 1e-10, "with y = 1.0000000001."),
+        ("y < 0.1", 0.1, "the limit y < 0.1, with y = 0.1."),
+        ({"y": (None, 1)}, 1 + 1.234e-7, "with y = 1.00000012."),
+        ({"y": (None, 1)}, 1 + 1.234e-10, "with y = 1.00000000012."),
         ({"y": (None, 1)}, 1 + 2**-52, "with y = 1.0000000000000002."),
         (
             "y >= 7",
@@ -316,6 +317,13 @@ def test_the_summary_says_how_each_result_was_combined():
     ]
 
 
+def test_the_summary_counts_only_the_cases_that_have_a_weight():
+    cases = ToyCase("a", y=rising), ToyCase("b", y=rising), ToyCase("c", 0, y=rising, z=rising)
+    problem = problem_of(*cases, maximize="yz", worst_case=True)
+    lines = summary(problem, at(u=2), problem.evaluate(at(u=2)))
+    assert lines[2:4] == ["  y = 2 (worst of 2 cases)", "  z = 2 (the same as c.z)"]
+
+
 def test_the_range_that_rules_out_the_most_gets_a_line_from_1_percent():
     causes = {range_of("y1"): lambda r: r.u > 120, range_of("y0"): lambda r: r.u > 98, IMPOSSIBLE: above_5}
     problem = problem_of(ToyCase(y=rising, causes=causes), maximize="y")
@@ -347,3 +355,45 @@ def test_a_step_in_a_users_function_is_no_cliff_but_may_hold_the_design(varied, 
     found = cliffs(problem_of(case, maximize="y", vary={varied: (20, 80)}), at(**{varied: 50}))
     held = Finding("limit", varied, f"{varied} = 50 is held by a step in the function y.")
     assert [*found] == ([held] if is_held else [])
+
+
+@pytest.mark.parametrize(
+    ("bounds", "losses", "is_held"),
+    [
+        ((20, 80), [10, 10, 10, 19, 99], True),
+        ((20, 80), [10, 10, 10, 21, 21], False),  # the fourth count makes it a slope
+        ((20, 52), [10, 10, 10, 99, 99], True),  # which does not count beyond the bound
+        ((20, 51), [10, 10, 10, 10, 10], False),
+        ((50, 80), [10, 10, 10, 10, 10], False),
+    ],
+)
+def test_a_step_at_the_next_count_is_over_half_of_the_loss_over_four_counts(bounds, losses, is_held):
+    case = ToyCase(y=lambda r: 100 - np.interp(r.n_fins.round(), range(50, 56), [0, *losses]))
+    case.functions["y"] = SimpleNamespace(reads=("n_fins",))
+    found = cliffs(problem_of(case, maximize="y", vary={"n_fins": bounds}), at(n_fins=50))
+    assert kinds(found) == (["limit"] if is_held else [])
+
+
+def test_a_cliff_is_given_to_four_digits_and_an_endless_loss_is_none():
+    def texts(beyond):
+        case = ToyCase(y=lambda r: np.where(r.u > 5.12341, beyond, 1.23456))
+        return [finding.text for finding in cliffs(problem_of(case, maximize="y"), at(u=5))]
+
+    assert "y falls from 1.235 to 0 at once as u passes 5.123. " in texts(0)[0]
+    assert texts(-inf) == []
+
+
+def test_on_a_front_an_inputs_effect_is_judged_at_the_middle_design():
+    case = ToyCase(y=lambda r: r.u + r.v * (r.u != 5))
+    problem = problem_of(case, maximize="y", minimize="u", vary={"u": (0, 10), "v": (0, 10)})
+    assert kinds(about_inputs(problem, u=[1, 2, 5, 8, 9], v=[3] * 5)) == ["no_effect"]
+
+
+def test_two_values_that_meet_the_limits_show_that_an_input_has_no_effect():
+    problem = problem_of(ToyCase(y=lambda r: 1), maximize="y", vary={"u": range(5)}, subject_to="u <= 1")
+    assert kinds(about_inputs(problem, u=1)) == ["no_effect"]
+
+
+def test_the_ends_of_a_plateau_have_three_digits():
+    problem = problem_of(ToyCase(y=lambda r: r.u > 1), maximize="y", vary={"u": [0, 1.2345, 2, 3.4567]})
+    assert "from about 1.23 to 3.46," in about_inputs(problem, u=2)[0].text

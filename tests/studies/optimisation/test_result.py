@@ -1,6 +1,7 @@
 """What `optimize` returns, for methods so simple that every value is plain arithmetic."""
 
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -207,7 +208,9 @@ def test_each_tube_takes_the_methods_and_the_fields_that_it_has():
     best = optimize(iter([RISING, BY_FINS]), tube=tubes, vary=vary)
     np.testing.assert_equal([best.choice_h.values, best.choice_n_fins.values], [[300, 321], [np.nan, 42]])
     assert optimize(None, tube=tubes, cases={"a": {"methods": [RISING, BY_FINS]}}).sizes["choice"] == 2
-    assert "R134a in plain was left out. " in optimize([BY_FINS], tube=tubes).attrs["report"]
+    report = optimize([BY_FINS], tube=tubes).attrs["report"]
+    assert report.startswith("Best design, R134a in fins:")
+    assert "R134a in plain was left out. " in report
     with pytest.raises(fb.InputError, match="by_fins"):
         optimize([RISING, BY_FINS], tube=tubes["plain"])
 
@@ -261,3 +264,17 @@ def test_a_tangent_has_the_exact_slope_of_the_mean_over_quality():
     case.add_function(UserFunction("twice", lambda r: 2 * r.h))
     case.predict_on_tangent({"G": np.array([100.0, 110.0])}, ["twice"], prediction)
     assert prediction.values["twice"][0] == pytest.approx([6000, 7200])
+
+
+@pytest.mark.parametrize(("mixing", "is_refused"), [(1.98e-3, False), (2.02e-3, True)])
+def test_mixing_is_measured_against_the_nearest_2_percent_of_the_designs(mixing, is_refused):
+    """Among 0 to 102, that distance is 2 at the middle design and 3 at each end."""
+    function = UserFunction("f", lambda r: r.h + mixing * (r.h.size > 1))
+    with pytest.raises(fb.InputError) if is_refused else nullcontext():
+        function.values({}, {"h": np.arange(103.0)[None]}, (1, 103))
+
+
+def test_a_joint_front_is_in_the_order_of_its_first_objective():
+    job = {"maximize": ["h", lambda r: -((r.G - 190) ** 2)], "minimize": "G"}
+    front = optimize(BY_SIZE, tube=SIZES, **job)
+    assert front.G.values.tolist() == [300, 200, 100]

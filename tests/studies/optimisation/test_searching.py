@@ -1,6 +1,7 @@
 """Each step of the search, on formulas whose optimum is known in closed form."""
 
 from math import nan, pi, ulp
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import scipy.optimize
 from toy_problems import IMPOSSIBLE, ToyCase, as_lists, at, problem_of, pure_number
 
 from fastboil.jobs.tolerances import Tolerance
+from fastboil.studies.optimisation.scaled_limit import ScaledLimit
 from fastboil.studies.optimisation.searching import front, search
 from fastboil.studies.optimisation.searching.polish import polished
 from fastboil.studies.optimisation.searching.projection import onto_limits
@@ -40,6 +42,7 @@ def test_the_scale_is_the_cost_unless_that_is_mostly_an_offset():
     objective = objective_of(survey)
     assert [survey.scale(objective, cost) for cost in (-2, 1e9, 0)] == [2, 5 * (4 - 1), 5 * (4 - 1)]
     assert survey_of(lambda r: 7).scale(objective, 0) == 1
+    assert survey_of(lambda r: r.u, vary={"u": range(0, 6, 3)}).scale(objective, 0) == 2 * 3
     best, worse = scores_of(survey.problem.evaluate(at(u=[2, 3])), objective)
     assert survey.highest_near(objective, best, 1.25) == worse  # 4 + 1.25 * 4 = 9
     assert survey.highest_near(objective, best, 0) == best + 2 * ulp(best)
@@ -210,6 +213,7 @@ def test_an_evolved_front_has_its_ends_keeps_its_limits_and_depends_on_the_seed_
         (0.995e-5, 3.001, 3),
         (1.005e-5, 3.001, 3.001),
         (1, 3.000001, 3.000001),
+        (1, 3.000000101, 3.000000101),  # eight digits are not tried
     ],
 )
 def test_rounding_moves_an_input_by_a_thousandth_of_its_span_at_most_and_costs_little(
@@ -270,3 +274,106 @@ def test_a_front_evolves_120_designs_for_80_generations_as_the_manual_says(monke
     with pytest.raises(RuntimeError) as call:
         front.pareto_front(survey, [at(u=10), at(u=0)])
     assert call.value.args == (120, ("n_gen", 80), [0], [1])
+
+
+def polished_by_a_solver_that_ends_at(monkeypatch, share, problem, success=True):
+    """The design from u = 5 with a scale of 4, and the arguments that the solver was given."""
+    given = {}
+
+    def solver(cost, start, **keywords):
+        given.update(keywords, cost=cost, start=start)
+        return SimpleNamespace(x=np.array([share]), success=success)
+
+    monkeypatch.setattr(scipy.optimize, "minimize", solver)
+    return polished(problem, problem.space, at(u=5), problem.objectives[0], scale=4), given
+
+
+def test_the_solver_sees_the_cost_and_the_margins_in_their_scales(monkeypatch):
+    """At u = 6 the cost has risen by 2. The limit is aimed at from 0.5 inside each end."""
+    problem = problem_of(ToyCase(y=lambda r: 2 * r.u), minimize="y", subject_to="1 <= u <= 8")
+    problem.scaled_limits["u"] = ScaledLimit(problem.limits["u"], scale=2, precision=0.25)
+    _, given = polished_by_a_solver_that_ends_at(monkeypatch, 0.5, problem)
+    assert given["start"].tolist() == [0.5]
+    assert [given["cost"]([0.6]), *given["jac"]([0.6])] == pytest.approx([2 / 4, 20 / 4])
+    assert given["constraints"]["fun"]([0.6]) == pytest.approx([4.5 / 2, 1.5 / 2])
+    assert given["constraints"]["jac"]([0.6]).ravel() == pytest.approx([10 / 2, -10 / 2])
+
+
+@pytest.mark.parametrize(
+    ("share", "success", "expected"),
+    [(0.2, False, None), (-0.1, True, 0), (0.5 + 3.9e-9, True, 5), (0.5 + 4.1e-9, True, None)],
+)
+def test_a_polished_design_counts_if_the_solver_succeeds_and_it_loses_under_1e_8_of_the_scale(
+    monkeypatch, share, success, expected
+):
+    problem = problem_of(ToyCase(y=lambda r: r.u), minimize="y")
+    found, _ = polished_by_a_solver_that_ends_at(monkeypatch, share, problem, success)
+    assert (found and found["u"].item()) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("formula", "limit", "rounds"),
+    [
+        (lambda r: r.u, "y <= 9.5", 1),
+        (lambda r: r.u, "y <= 4", 2),
+        (lambda r: 5, "y <= 4", 2),  # it comes no nearer
+        (lambda r: r.u**9, "y <= 1", 10),  # each step takes only a ninth off u
+    ],
+)
+def test_newtons_steps_end_as_soon_as_they_can_and_after_ten_at_most(monkeypatch, formula, limit, rounds):
+    problem = problem_of(ToyCase(y=formula), maximize="u", subject_to=limit)
+    calls = calls_of(monkeypatch, problem, "evaluate")
+    onto_limits(problem, problem.space, at(u=9))
+    assert len(calls) == rounds
+
+
+def test_a_slope_is_probed_towards_the_middle_and_a_step_stays_within_the_bounds(monkeypatch):
+    problem = problem_of(ToyCase(y=lambda r: r.u), maximize="u", subject_to="y >= 20")
+    calls = calls_of(monkeypatch, problem, "evaluate")
+    assert onto_limits(problem, problem.space, at(u=[4.9, 5.1]))["u"].tolist() == [10, 10]
+    here, probed = calls[0][0][0]["u"].reshape(2, 2)
+    assert probed - here == pytest.approx([1e-5, -1e-5])
+
+
+def test_a_design_that_meets_one_limit_is_not_held_by_it_on_its_way_to_another():
+    case = ToyCase(y=lambda r: r.u, z=lambda r: np.where(r.u > 0, nan, 0))
+    problem = problem_of(case, maximize="u", subject_to=["y >= 6", "u <= 9", "z <= 1"])
+    assert onto_limits(problem, problem.space, at(u=2))["u"] == pytest.approx([6], abs=1e-7)
+
+
+@pytest.mark.parametrize(("loss", "expected"), [(0.98e-8, [0, 10]), (1.02e-8, [0, 3])])
+def test_an_input_of_a_front_settles_where_no_objective_loses_over_1e_8_of_its_scale(loss, expected):
+    """The first design would break the limit at v = 10."""
+    case = ToyCase(y=lambda r: 4 + 4 * loss * (r.v > 9), z=lambda r: 1, w=lambda r: r.v - r.u)
+    vary = {"u": (0, 10), "v": (0, 10)}
+    survey = Survey(problem_of(case, minimize="yz", vary=vary, subject_to={"w": (None, 5)}), 0)
+    survey.scale = lambda objective, cost: cost
+    settled = front._settled(survey, at(v=[0, 3], u=[0, 9]), [at(v=10, u=9)])
+    assert settled["v"].tolist() == expected
+
+
+@pytest.mark.parametrize(("limit", "tolerance"), [(None, 1e-7), ({"u": (5, 5)}, 1e-6)])
+def test_an_evolution_stops_once_its_middle_design_is_near_the_best(monkeypatch, limit, tolerance):
+    monkeypatch.setattr(scipy.optimize, "differential_evolution", lambda *_, **keywords: keywords["callback"])
+    survey = survey_of(lambda r: 1, subject_to=limit)
+    has_converged = search._evolve(survey, objective_of(survey), survey.points, "best1bin", 1e-7)
+    for share, expected in ((0.98, True), (1.02, False)):
+        scores = np.array([9, 1, 1 + share * tolerance, 1, 9])
+        assert has_converged(SimpleNamespace(population_energies=scores)) == expected
+
+
+@pytest.mark.parametrize("rating", [False, True])
+def test_a_later_stage_goes_on_from_an_earlier_one_and_the_better_run_wins(monkeypatch, rating):
+    starts, runs = [], [(0.1, 9), (0.5, 1), (0.9, 2)]
+
+    def evolve(survey, objective, population, strategy, tolerance):
+        point, score = runs[len(starts)]
+        starts.append(population)
+        return SimpleNamespace(x=np.array([point]), fun=score, population=f"after {len(starts)}")
+
+    monkeypatch.setattr(search, "_evolve", evolve)
+    monkeypatch.setattr(search, "polished", lambda *_: None)
+    survey = survey_of(lambda r: 1, rating=rating)
+    run = search._search_sparingly if rating else search._search_twice
+    assert run(survey, objective_of(survey), "first")["u"] == pytest.approx([5])
+    assert starts[-2:] == ["first", "after 1"]

@@ -74,7 +74,7 @@ def infeasible(problem: Problem, nearest: Designs, sampled: Outcome) -> Finding:
 
 
 def _breaking_value(problem: Problem, name: str, outcome: Outcome) -> str:
-    """The value that breaks a limit, with enough digits to tell it from the limit."""
+    """The value that breaks a limit, with enough digits to tell it from the limit, unless it is on it."""
     limit = problem.limits[name]
     values = problem.limited_values(name, outcome)[:, 0]
     if (values > limit.highest).any():
@@ -83,7 +83,7 @@ def _breaking_value(problem: Problem, name: str, outcome: Outcome) -> str:
         value, end = np.nanmin(values), limit.low
     for digits in _DIGITS:
         shown = problem.amount(name, value, digits)
-        if shown != problem.amount(name, end, digits):
+        if value == end or shown != problem.amount(name, end, digits):
             return f"{name} = {shown}"
     return f"{name} = {problem.amount(name, value, _ALL_DIGITS)}"
 

@@ -24,7 +24,8 @@ def summary(problem: Problem, designs: Designs, outcome: Outcome) -> list[str]:
 def _how_combined(problem: Problem, name: str) -> str:
     if name in problem.predictor.pooled:
         how = "worst" if problem.worst_case else "weighted mean"
-        return f" ({how} of {len(problem.predictor.pooled[name])} cases)"
+        parts = list(problem.predictor.weights(name))
+        return f" ({how} of {len(parts)} cases)" if len(parts) > 1 else f" (the same as {parts[0]})"
     count = len(problem.predictor.members(name))
     how = "worst" if problem.robust else "mean"
     return f" ({how} of {count} methods)" if count > 1 else ""
