@@ -130,6 +130,10 @@ def _with_these_fields(tubes: list[Json], here: xr.Dataset) -> list[Json]:
 def _built(result: xr.Dataset, described: Json) -> Tube:
     fields: dict[str, Any] = {}
     try:
+        if described["kind"] not in KINDS:
+            raise InputError(
+                f"its tube is of the class {described['kind']!r}, which is not one of fastboil's."
+            )
         for name, value in described.items():
             if _is_swept(value):
                 fields[name] = coordinate_of(result, name)

@@ -100,6 +100,18 @@ def test_a_damaged_job_is_refused_with_a_remedy(damage):
         fb.explain(result)
 
 
+def test_a_tube_of_the_users_class_is_named_and_the_remedy_works():
+    class Drawn(fb.Plain):
+        pass
+
+    job = {"fluid": "R134a", "tube": Drawn(8e-3), "T_sat": 280, "G": [5, 300], "x": 0.5, "q": 1e4}
+    with pytest.raises(fb.InputError, match=r"Give explain the job's arguments.* class 'Drawn'"):
+        fb.explain(fb.sweep("boiling.shah_1982", **job).compute())
+    built_in = fb.explain("boiling.shah_1982", **job | {"tube": fb.Plain(8e-3)})
+    assert len(built_in) > 0
+    assert fb.explain("boiling.shah_1982", **job).equals(built_in)
+
+
 @pytest.mark.parametrize("axis", ["G", "orientation", "h_method"])
 def test_a_selection_that_drops_its_coordinate_is_not_taken_for_the_whole_job(axis):
     result = JOBS["sweep"]().compute()
