@@ -3,7 +3,7 @@
 A value with its unit is worded by `units.display.display_text`, which knows the systems of units.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntFlag
 from typing import NamedTuple
 
@@ -43,7 +43,19 @@ def listed(items: Iterable[object], most: int, separator: str = ", ") -> str:
     """The first `most` of the items, and how many are left out, as in "G, x and 3 more"."""
     every = list(items)
     text = separator.join(map(str, every[:most]))
-    return text if len(every) <= most else f"{text} and {len(every) - most:,} more"
+    if len(every) <= most:
+        return text
+    if separator == "; ":  # the items are clauses, and the count would read as the end of the last one
+        text += ";"
+    return f"{text} and {len(every) - most:,} more"
+
+
+def first_causes(sentences: Sequence[str], most: int) -> str:
+    """The first `most` of the sentences, and another that says so if any are left out."""
+    text = " ".join(sentences[:most])
+    if len(sentences) <= most:
+        return text
+    return f"{text} These are the first {most} of {len(sentences):,} causes."
 
 
 def rows_left_out(count: int) -> str:

@@ -15,6 +15,13 @@ def test_a_list_has_its_conjunction_before_the_last_item():
 def test_a_list_that_is_cut_short_says_so():
     assert wording.listed(range(3), 3) == "0, 1, 2"
     assert wording.listed(range(5), 3) == "0, 1, 2 and 2 more"
+    assert wording.listed(["G rises", "x falls", "q falls"], 2, "; ") == "G rises; x falls; and 1 more"
+
+
+def test_sentences_that_are_cut_short_end_in_a_whole_sentence():
+    causes = ["G is low.", "x is high.", "q is high."]
+    assert wording.first_causes(causes, 3) == "G is low. x is high. q is high."
+    assert wording.first_causes(causes, 2) == "G is low. x is high. These are the first 2 of 3 causes."
 
 
 def test_a_noun_and_a_verb_agree_with_their_count():

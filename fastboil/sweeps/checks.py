@@ -12,7 +12,7 @@ from fastboil.evaluation.model import Model
 from fastboil.evaluation.point_model import PointModel
 from fastboil.evaluation.selection import Selected
 from fastboil.jobs.grid import Grid, Group, Part
-from fastboil.wording import joined, listed
+from fastboil.wording import first_causes, joined
 
 _MOST_CHECKED = 1_000_000
 
@@ -93,12 +93,12 @@ def report_refusals(
         dropped.append(reasons[0])
     dropped = list(dict.fromkeys(dropped))
     if not running:
-        raise NotApplicable(f"None of the methods can run. {listed(dropped, 3, ' ')}")
+        raise NotApplicable(f"None of the methods can run. {first_causes(dropped, 3)}")
     if dropped:
         warn(f"Left out of the {job}: {' '.join(dropped)}", FastboilWarning)
     in_part = [reason for method in refusals if method in running for reason in refusals[method]]
     if gaps := [reason for reason in dict.fromkeys(in_part) if reason not in dropped]:
-        warn(f"Some {things} are NaN, flagged not_applicable. {listed(gaps, 8, ' ')}", InputWarning)
+        warn(f"Some {things} are NaN, flagged not_applicable. {first_causes(gaps, 8)}", InputWarning)
     return dropped
 
 

@@ -37,6 +37,7 @@ from fastboil.studies.sensitivity.perturbation import INDEPENDENT_ROWS, Factor, 
 from fastboil.studies.sensitivity.report import cautions, report_of
 from fastboil.sweeps.rate import JobInputs
 from fastboil.tubes import Tube
+from fastboil.wording import first_causes
 
 LEAST_SAMPLES, MOST_SAMPLES = 64, 65_536
 _MOST_REASONS = 6
@@ -239,8 +240,5 @@ def _has_value(run: ModelRun) -> bool:
 
 
 def _warn_of_first(sentences: list[str], category: type[Warning]) -> None:
-    shown = sentences[:_MOST_REASONS]
-    if len(sentences) > _MOST_REASONS:
-        shown.append(f"These are the first {_MOST_REASONS} of {len(sentences)} causes.")
-    if shown:
-        warn(" ".join(shown), category)
+    if sentences:
+        warn(first_causes(sentences, _MOST_REASONS), category)
