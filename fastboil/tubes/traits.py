@@ -13,7 +13,8 @@ Intervals = Mapping[str, tuple[float, float]]
 class DefaultMethods(NamedTuple):
     """For each role in a rating that the user leaves open, the methods to try, with the best first.
 
-    If none of them can run, the first of those that are written here serves as an estimate.
+    The values below are for a plain tube. If none of a kind's methods can run, the first of these serves
+    as an estimate.
     """
 
     dpdz: tuple[str, ...] = ("friction.muller_steinhagen_heck_1986",)

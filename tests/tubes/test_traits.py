@@ -1,6 +1,7 @@
 """What every kind of tube owes, so that the rest of fastboil needs no list of the kinds."""
 
 import ast
+import re
 from dataclasses import fields
 from pathlib import Path
 
@@ -51,10 +52,10 @@ def test_only_formulas_ask_for_a_kind_by_its_class():
     asked = []
     for path in PACKAGE.rglob("*.py"):
         source = path.read_text(encoding="utf-8")
-        if "correlations" in path.relative_to(PACKAGE).parts or "fastboil.tubes" not in source:
+        if "correlations" in path.relative_to(PACKAGE).parts or "tubes" not in source:
             continue
         for call in ast.walk(ast.parse(source)):
             if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("isinstance", "issubclass"):
-                names = {getattr(node, "id", "") for node in ast.walk(call.args[1])}
+                names = set(re.findall(r"\w+", ast.unparse(call.args[1])))
                 asked += [f"{path.name}:{call.lineno} {name}" for name in names & KINDS.keys()]
     assert asked == []
