@@ -4,16 +4,15 @@ import enum
 import inspect
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
 
 _HEADING = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
 _ENTRY = re.compile(r"^(\S.*)\n?((?:(?: .*)?\n)*)", re.MULTILINE)
 _LISTS = ("Parameters", "Attributes", "Returns")
 
 
-def sections(thing: Any) -> dict[str, str]:
+def sections(thing: object) -> dict[str, str]:
     """The text under each heading. The opening text has the heading ""."""
     parts = _HEADING.split(f"{inspect.getdoc(thing) or ''}\n".replace("``", "`"))
     return dict(zip(["", *parts[1::2]], parts[::2], strict=True))
@@ -36,7 +35,7 @@ def code(names: Iterable[str]) -> str:
     return ", ".join(f"`{name}`" for name in names)
 
 
-def signature(name: str, thing: Any) -> str:
+def signature(name: str, thing: Callable[..., object]) -> str:
     """Without annotations, since the table of parameters gives each type in words."""
     parameters = [
         each.replace(annotation=each.empty, default=each.default if _is_plain(each.default) else ...)
@@ -50,7 +49,7 @@ def _is_plain(default: object) -> bool:
     return default in (None, (), inspect.Parameter.empty) or type(default) in (bool, int, float, str)
 
 
-def described(name: str, thing: Any, call: bool = True) -> str:
+def described(name: str, thing: Callable[..., object], call: bool = True) -> str:
     """One entry of the reference. `call` is false for what users never construct."""
     parts = [f"## {name}"]
     if call:
@@ -64,8 +63,10 @@ def described(name: str, thing: Any, call: bool = True) -> str:
         elif heading in _LISTS:
             rows = [[code(names), kind, body] for names, kind, body in entries(text)]
             parts.append(table([heading.removesuffix("s"), "Type or unit", "Meaning"], rows))
+        elif heading:
+            parts.append(f"**{heading}.** {text.strip()}")
         else:
-            parts.append(f"**{heading}.** " * bool(heading) + text.strip())
+            parts.append(text.strip())
     if isinstance(thing, enum.EnumType):
         remarks = dict(re.findall(r"(\w+) = .*# (.*)", inspect.getsource(thing)))
         rows = [[code([each.name]), each.value, sentence(remarks.get(each.name, ""))] for each in thing]

@@ -83,18 +83,26 @@ def _classes(classes: dict[str, type]) -> Iterator[str]:
     yield table(["Class", "Derives from", "Meaning"], rows)
 
 
+def _placeholder(action: argparse.Action) -> str:
+    """What stands for an argument's values in a line of usage, as in "[NAME ...]"."""
+    if action.metavar:
+        word = action.metavar
+    elif action.choices:
+        word = "{" + ",".join(action.choices) + "}"
+    else:
+        word = action.dest.upper()
+    by_count = {0: "", "?": f"[{word}]", "+": f"{word} ...", "*": f"[{word} ...]"}
+    return by_count.get(action.nargs, word)
+
+
 def _command(name: str) -> list[str]:
     parser = argparse.ArgumentParser(add_help=False)
     import_module(f"fastboil.cli.{name}").configure(parser)
     rows, positional = [], []
     for action in parser._actions:
-        value = action.metavar or (
-            "{" + ",".join(action.choices) + "}" if action.choices else action.dest.upper()
-        )
-        value = {0: "", "?": f"[{value}]", "+": f"{value} ...", "*": f"[{value} ...]"}.get(
-            action.nargs, value
-        )
-        positional += [] if action.option_strings else [value]
+        value = _placeholder(action)
+        if not action.option_strings:
+            positional.append(value)
         typed = f"{', '.join(action.option_strings)} {value}".strip()
         if action.help != argparse.SUPPRESS:
             rows.append([code([typed]), sentence((action.help or "") % vars(action))])
@@ -108,7 +116,7 @@ def _quantities() -> Iterator[str]:
         '`units="us"` the US column. A value outside the possible range is refused or flagged.'
     )
     rating = terms.INPUTS | terms.BUNDLE_INPUTS
-    for title, own, is_input in (
+    for title, members, is_input in (
         ("Conditions", quantities.CONDITIONS, True),
         ("Geometry", quantities.GEOMETRY, True),
         ("Local results", quantities.RESULTS, False),
@@ -120,11 +128,18 @@ def _quantities() -> Iterator[str]:
         ("Readings of a test rig", glossary.READINGS.values(), True),
         ("Results of a reduction", glossary.RESULTS.values(), False),
     ):
-        width, rows = 6 if is_input else 5, []
-        for each in own:
+        headings = ["Name", "Meaning", "SI", "Metric", "US"]
+        if is_input:
+            headings.append("Possible")
+        rows = []
+        for each in members:
             units = [display_unit(each.name, each.unit, system).text for system in ("si", "metric", "us")]
-            rows.append([code([each.name]), sentence(each.long_name), *units, sentence(each.allowed)][:width])
-        yield from (f"## {title}", table(["Name", "Meaning", "SI", "Metric", "US", "Possible"][:width], rows))
+            row = [code([each.name]), sentence(each.long_name), *units]
+            if is_input:
+                row.append(sentence(each.allowed))
+            rows.append(row)
+        yield f"## {title}"
+        yield table(headings, rows)
 
 
 def _column_names() -> list[str]:
@@ -151,7 +166,8 @@ def _fluids() -> Iterator[str]:
     rows = []
     for name in fb.fluid_names(shipped_only=True):
         lines = [line.split() for line in _printed("fluids", name).splitlines() if "only from" in line]
-        rows += [[name, "; ".join(f"`{line[0]}` {' '.join(line[2:])}" for line in lines)]] * bool(lines)
+        if lines:
+            rows.append([name, "; ".join(f"`{symbol}` {' '.join(span)}" for symbol, _, *span in lines)])
     yield table(["Fluid", "Has a value"], rows)
     yield "## Known errors"
     yield "\n".join(f"- {sentence(text)}." for name in DEVIATIONS for text in known_errors({name: 1.0}, ()))
