@@ -115,3 +115,11 @@ def test_at_most_one_in_a_thousand_designs_fails_a_round_trip(monkeypatch):
     print(f"{failures} of {designs} designs failed.", dict(outcomes))
     assert failures <= 1e-3 * designs
     assert outcomes["faster flow"] <= 0.01 * outcomes["same"]  # true, but neither the slowest nor flagged
+
+
+def test_heat_that_flows_backwards_within_one_long_step_is_flagged():
+    """The second law: this condenser's outlet is 10 K colder than the water that enters beside it."""
+    family = Family(204, count=600)
+    ds = family.rate({name: values[182:183] for name, values in family.numbers.items()})
+    assert ds.T_out < ds.T_secondary - 10
+    assert ds["flags"] & RatingFlag.TEMPERATURE_CROSS

@@ -112,6 +112,8 @@ def _by_temperatures(
     ends_wet = is_wet(*(line.after(heat) for line in lines)) if len(lines) > 1 else np.False_
     at_the_end = chosen(ends_wet, lines[-1], lines[0])
     at_the_middle = plan.coupling.slowed(HeatLine(difference, conductance_with(film.h), 0.0))
+    # In a long step the temperatures may cross after its middle, which its heat then shows.
+    is_backwards = (difference < -_LEAST_CROSS) | (heat < -_LEAST_CROSS * at_the_end.conductance * dz)
     return Exchange(
         dz,
         heat,
@@ -121,7 +123,7 @@ def _by_temperatures(
         beyond,
         conductance=at_the_end.conductance,
         inverse_capacity=at_the_end.inverse_capacity,
-        is_backwards=difference < -_LEAST_CROSS,
+        is_backwards=is_backwards,
         ends_wet=ends_wet,
     )
 
