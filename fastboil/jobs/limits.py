@@ -10,11 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fastboil.errors import InputError, InputWarning, warn
-from fastboil.quantities import QUANTITIES, Quantity
+from fastboil.quantities import Quantity
 from fastboil.rating.terms import RESULTS, input_quantity
 from fastboil.units.conversion import to_si
 from fastboil.units.display import display_unit
-from fastboil.units.parsing import is_marked_difference
+from fastboil.units.parsing import Scale, UnitError, is_marked_difference, scale_to
 
 LimitsLike: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float | str | None]]
 
@@ -91,7 +91,7 @@ class _Written(NamedTuple):
 def limited_quantity(name: str, unit: str | None = None) -> Quantity:
     """What a limit on `name` measures. `unit` is the one that a dataset gives for it, if any."""
     quantity = RESULTS.get(name) or input_quantity(name)
-    if name in QUANTITIES or unit in (None, "1", quantity.unit):
+    if unit in (None, "1") or _is_the_si_unit(str(unit), quantity):
         return quantity
     return Quantity(name, str(unit), "limit", is_difference=unit == "K" and _names_a_difference(name))
 
@@ -118,6 +118,14 @@ def read_limits(
             )
         limits[name] = limit
     return limits
+
+
+def _is_the_si_unit(unit: str, quantity: Quantity) -> bool:
+    """However it is spelt. A user may have converted a variable, and its limit must then follow it."""
+    try:
+        return scale_to(unit, quantity.unit, quantity.is_difference) == Scale()
+    except UnitError:
+        return False
 
 
 def _names_a_temperature(name: str) -> bool:

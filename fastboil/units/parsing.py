@@ -239,7 +239,7 @@ def _scale(fitting: list[Terms], target: Terms, is_difference: bool) -> Scale:
 
 def _by_dimension(text: str, unit: str, is_difference: bool) -> Scale:
     target = next(_readings(unit, "exact"), None) or next(_readings(unit, "exact", spelt_out=True), None)
-    if target is None:
+    if target is None or target in _TEMPERATURES:  # a temperature is converted only to kelvin
         raise UnitError(f"is not {unit}")
     wanted = _dimension(target)
     # Capitals say nothing about a prefix in text that has only one case.

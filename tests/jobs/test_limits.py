@@ -111,6 +111,15 @@ def test_best_takes_the_datasets_unit_or_else_the_glossarys():
     assert fb.best(rising("my cost", unit="m"), subject_to={"my cost": [None, "100 cm"]}).h.item() == 2
 
 
+def test_a_limit_follows_a_variable_that_the_user_has_converted():
+    assert fb.best(rising("dpdz", unit="kPa/m"), subject_to="dpdz <= 1000 Pa/m").h.item() == 2
+    assert fb.best(rising("helix_angle", unit="deg"), subject_to="helix_angle <= 1°").h.item() == 2
+    for unit in ("C", "degC"):
+        assert fb.best(rising("T_sat", unit=unit), subject_to="T_sat <= 1").h.item() == 2
+        with pytest.raises(fb.InputError, match=f"'degF' is not {unit}"):
+            fb.best(rising("T_sat", unit=unit), subject_to="T_sat <= 34 degF")
+
+
 def test_the_recorded_limits_give_the_same_ranking_again():
     found = fb.best(rising("dT_sat"), subject_to="dT_sat < 1 K")
     recorded = json.loads(found.attrs["ranking"])["subject_to"]
