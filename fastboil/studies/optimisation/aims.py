@@ -134,6 +134,8 @@ def require_known(
         raise InputError(f"{name} is given, so it cannot be optimised or limited. Put it in vary.")
     if name == "dpdz" and not is_rating:
         hint = " Add a friction method."
+    elif name == "h" and not is_rating:
+        hint = " Add a heat-transfer method that suits the tube."
     elif name == "tube_mass" and is_rating:
         hint = " Give the tube a wall_thickness."
     else:

@@ -97,6 +97,8 @@ def _joint_front(optima: Mapping[FluidAndTube, Optimum], objectives: Sequence[Ob
         for finding in optima[choice].findings:
             if count or finding.kind == "infeasible":
                 findings.append(finding._replace(text=f"{label}: {finding.text}"))
+    if findings:
+        summary.append("Each finding is about the front of one choice alone, before the fronts were joined.")
     return Optimum(front, findings, summary)
 
 

@@ -155,6 +155,8 @@ def test_a_named_method_that_does_not_suit_the_fluid_is_refused_and_ammonia_is_k
     [
         (POINT | {"maximize": "dpdz"}, "Add a friction method"),
         (POINT | {"maximize": lambda r: r.dpdz}, "Add a friction method"),
+        (POINT | {"maximize": "h", "methods": CHOI}, "Add a heat-transfer method"),
+        (RATING | {"maximize": "h"}, r"no result 'h' to optimise or limit\. (?!Add)"),
         (POINT | {"maximize": "duty"}, "duty belongs to the rating"),
         (RATING | {"maximize": "tube_mass"}, "Give the tube a wall_thickness"),
         (POINT | {"maximize": "h", "robsut": True}, "Did you mean 'robust'"),
