@@ -6,7 +6,8 @@ import pytest
 from test_layers import TREES
 
 SEQUENCES = (ast.List, ast.Tuple, ast.ListComp, ast.JoinedStr)
-BOOLEAN_FUNCTIONS = ("bool", "any", "all", "isinstance", "callable", "startswith", "endswith")
+BOOLEAN_BUILT_INS = ("bool", "any", "all", "isinstance", "callable")
+BOOLEAN_FUNCTIONS = (*BOOLEAN_BUILT_INS, "startswith", "endswith")
 BOOLEAN_PREFIXES = ("is_", "has_", "are_")
 PRODUCT, LOOP, OWN = "a product with a boolean", "a loop that only raises", "a variable called own"
 
@@ -36,10 +37,21 @@ def is_boolean(node):
     return isinstance(node, ast.Compare) or name_of(node).lstrip("_").startswith(BOOLEAN_PREFIXES)
 
 
+def is_one_boolean(node):
+    """Never an array, so that a product with it is no mask, whatever the other factor is."""
+    if isinstance(node, ast.Call):
+        return isinstance(node.func, ast.Name) and node.func.id in BOOLEAN_BUILT_INS
+    if isinstance(node, ast.Compare):
+        return isinstance(node.ops[0], ast.In | ast.NotIn | ast.Is | ast.IsNot)
+    return isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+
+
 def habit_of(node):
+    if isinstance(node, ast.AugAssign):
+        node = ast.BinOp(node.target, node.op, node.value)
     if is_product(node):
         for one, other in ((node.left, node.right), (node.right, node.left)):
-            if is_sequence(one) and is_boolean(other):
+            if is_one_boolean(other) or (is_sequence(one) and is_boolean(other)):
                 return PRODUCT
     if isinstance(node, ast.For) and len(node.body) == 1 and isinstance(node.body[0], ast.Raise):
         return LOOP
@@ -68,6 +80,9 @@ def test_the_package_has_none_of_these_habits():
         ("'s' * (many and not short)", PRODUCT),
         ("[note] * key.has_rest", PRODUCT),
         ("' (gauge)' * is_gauge(unit)", PRODUCT),
+        ("names *= not is_numeric(header)", PRODUCT),
+        ("2 * bool(header)", PRODUCT),
+        ("beside * ('T' in names)", PRODUCT),
         ("for name in axes:\n    raise ValueError(name)", LOOP),
         ("own = 1", OWN),
         ("[own for own in names]", OWN),
@@ -84,6 +99,8 @@ def test_each_habit_would_be_found(source, habit):
         "[''] * (width - len(cells))",
         "' ' * (indent or 4)",
         "weights * (x > 0)",
+        "weights *= x > 0",
+        "weights * known.any(axis=0)",
         "for name in names:\n    if name in seen:\n        raise ValueError(name)",
     ],
 )
