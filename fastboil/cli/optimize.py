@@ -77,9 +77,8 @@ def _read_cases(spec: "Spec") -> dict[str, dict[str, Any]] | None:
 
     if (listed := spec.section("cases")) is None:
         return None
-    shared = {"version", "fluid", "tube", "vary", "cases", "tolerances", "plot", *_OPTIMIZE_KEYS} - {
-        "subject_to"
-    }
+    shared = {"version", "fluid", "tube", "vary", "cases", "tolerances", "plot", *_OPTIMIZE_KEYS}
+    shared.remove("subject_to")  # a case may have limits of its own
     cases = {}
     for name in listed.table:
         section = listed.section(name, ["weight", *(key for key in spec.top_keys if key not in shared)])

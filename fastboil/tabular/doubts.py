@@ -11,7 +11,8 @@ from fastboil.tabular.layout import Layout
 from fastboil.tabular.table import describe_lines
 
 _MOST_REASONS = 20  # in one message
-_FEW = 2  # so few rows, columns or numbers may agree by chance, and prove nothing
+_FEWEST_TO_TELL = 3  # fewer rows, or fewer columns, could give a row that is their mean by chance
+_FEWEST_IN_DATA = 3  # numbers on a line above the header; with fewer, the line is taken for a title
 _NEAR_THE_MEAN = 0.05  # in standard deviations
 
 
@@ -27,10 +28,12 @@ def by_reason(skipped: Mapping[int, str]) -> list[str]:
 
 def ends_in_its_mean(columns: list[np.ndarray]) -> bool:
     """Whether the last row is the mean of the others, to within rounding, in each column that varies."""
-    complete = [column for column in columns if column[:-1].size > _FEW and np.isfinite(column).all()]
+    complete = [
+        column for column in columns if column[:-1].size >= _FEWEST_TO_TELL and np.isfinite(column).all()
+    ]
     with np.errstate(all="ignore"):
         varying = [column for column in complete if np.ptp(column[:-1]) > 0]
-        return len(varying) > _FEW and all(
+        return len(varying) >= _FEWEST_TO_TELL and all(
             abs(column[-1] - column[:-1].mean()) < _NEAR_THE_MEAN * column[:-1].std() for column in varying
         )
 
@@ -42,7 +45,7 @@ def warn_of_doubts(
     doubtful = {
         line: why for line, why in skipped.items() if why.startswith(("a note", "a summary", "a row"))
     }
-    above = [row.line for row in layout.above if sum(map(is_numeric, row.cells)) > _FEW]
+    above = [row.line for row in layout.above if sum(map(is_numeric, row.cells)) >= _FEWEST_IN_DATA]
     messages = [
         f"skipped {reason}" for reason in by_reason(doubtful | dict.fromkeys(above, "above the header"))
     ]

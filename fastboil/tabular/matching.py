@@ -162,8 +162,8 @@ def _full_unit(
 class _Rank(IntEnum):
     """How good a header's claim is, from the best."""
 
-    SURE = 0
-    LOOSE = 1
+    SURE = 0  # a name that means only this, with a unit that fits or with none
+    LOOSE = 1  # a name that could mean something else, with a unit that fits
     LOOSE_WITHOUT_UNIT = 2  # where the user gives the unit, or the quantity needs none
     WRONG_UNIT = 3  # on a sure name, so that the column is refused and not passed over
     UNUSABLE = 4

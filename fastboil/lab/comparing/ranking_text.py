@@ -19,7 +19,7 @@ _TITLES |= {
     "mad_in_range": "MAD",
 }
 _STYLES = {"bias": "+.1f", "mad": ".1f"}  # shares of the points are in whole percent
-_MOST_PRINTED = 30  # groups of one column
+_MOST_PRINTED = 30  # groups, of all the columns together
 
 
 class GroupStatistics(NamedTuple):

@@ -56,7 +56,7 @@ class RefusedRows(NamedTuple):
 
 
 class _GroupKey(NamedTuple):
-    """What rows must have in common to run as one model."""
+    """What rows must have in common to run as one model. The labels come in the order of `LABELS`."""
 
     fluid: str
     tube: str

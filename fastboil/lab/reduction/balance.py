@@ -81,9 +81,8 @@ def enthalpy_from_readings(rig: Rig, inputs: Values, p_in: np.ndarray) -> tuple[
     )
     if "p_liquid" not in inputs:  # the liquid may come through a valve, from a higher pressure
         return enthalpy, {}
-    return enthalpy, {
-        Fault.NOT_SINGLE_PHASE: inputs["p_liquid"] < rig.fluid.at(T_sat=T - _SATURATION_TOLERANCE).p
-    }
+    p_boiling = rig.fluid.at(T_sat=T - _SATURATION_TOLERANCE).p
+    return enthalpy, {Fault.NOT_SINGLE_PHASE: inputs["p_liquid"] < p_boiling}
 
 
 def liquid_enthalpy(fluid: Fluid, T: np.ndarray, p: np.ndarray) -> np.ndarray:

@@ -25,11 +25,9 @@ def reduce_bundle(rig: Rig, inputs: Values) -> Reduced:
         return np.broadcast_to(values, (*values.shape[:-1], stations)).reshape(*values.shape[:-2], -1)
 
     def by_row(stem: str, otherwise: Any) -> Any:
-        return (
-            flat(balance.side_by_side(inputs, rig.by_row(stem))[..., None])
-            if f"{stem}_1" in inputs
-            else otherwise
-        )
+        if f"{stem}_1" not in inputs:
+            return otherwise
+        return flat(balance.side_by_side(inputs, rig.by_row(stem))[..., None])
 
     measured = balance.side_by_side(inputs, rig.thermometers)
     flow = secondary_flow(rig, inputs, mean_reading(measured))
@@ -55,11 +53,11 @@ def reduce_bundle(rig: Rig, inputs: Values) -> Reduced:
 
     q = tube_heat / (math.pi * inputs["D"] * inputs["length"])
     values, causes = separate(rig, {**inputs, "dp_secondary": drop}, flow, T, q, T - T_refrigerant)
+    flow_area = gap_area(inputs["D"], inputs["pitch"], inputs["length"], inputs["gaps"])
     values |= {
         "T_sat": rig.fluid.at(p_sat=p).T_sat,
         "p_sat": p,
-        "G": inputs["m_refrigerant"]
-        / gap_area(inputs["D"], inputs["pitch"], inputs["length"], inputs["gaps"]),
+        "G": inputs["m_refrigerant"] / flow_area,
         "x": x,
         "T_refrigerant": T_refrigerant,
         "profile_residual": flat(profile.residual),
