@@ -89,7 +89,15 @@ class _NamedBound(Bound):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """One circuit. `values` hold the inputs and what has been found from them, such as `G`."""
+    """One circuit. `values` hold the inputs, and what the searches add for the march to read:
+
+    - `G` and `p_in`, whether they are given or are on trial;
+    - `enthalpy_out`, at which a given duty is met;
+    - `inlets_difference`, in K, between the surroundings and the refrigerant as each of them enters;
+    - `is_rough`, which asks for a quick march in few steps;
+    - `is_second_try`, which leads to `fixed_goal` (see `zone_goal`) or to `watches_for_flashing`
+      (see `length_to_flashing`).
+    """
 
     setup: Setup
     values: Mapping[str, Value]

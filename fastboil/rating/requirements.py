@@ -9,6 +9,8 @@ from fastboil.rating.terms import FLOWS, INLET_PRESSURES, INLETS, OUTLET_PRESSUR
 from fastboil.tubes import Duct, Tube
 from fastboil.wording import joined
 
+_MIXED_WALLS = "Only some of the tubes have a wall. Give each of the others a wall_thickness of its own"
+
 
 def require_tube_inputs(
     given: Collection[str], tubes: Sequence[Tube], boiling: bool, secondary: bool
@@ -30,7 +32,11 @@ def require_tube_inputs(
             raise InputError(f"{tube.label} has no flow inside it to march along.{hint}")
     have_walls = [has_wall(tube) for tube in tubes]
     if any(have_walls) and "wall_thickness" in given:
+        if not all(have_walls):
+            raise InputError(f"{_MIXED_WALLS}, and drop wall_thickness from the rating's inputs.")
         raise InputError("The tube has a wall of its own. Drop wall_thickness from the rating's inputs.")
+    if secondary and any(have_walls) and not all(have_walls):
+        raise InputError(f"A secondary stream needs a wall. {_MIXED_WALLS}.")
     names = [*given, "wall_thickness"] if all(have_walls) else given
     chosen_kind([*given, "secondary"] if secondary else given, KINDS).require_for_tubes(names, tubes)
     if not any(have_walls):

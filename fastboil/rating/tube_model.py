@@ -14,6 +14,7 @@ from fastboil.rating.flags import RatingFlag, first_failure
 from fastboil.rating.marching.march import Marched
 from fastboil.rating.marching.station import Station
 from fastboil.rating.marching.step import step
+from fastboil.rating.marching.step_heat import LEAST_CROSS
 from fastboil.rating.marching.totals import Step, Totals, raised_flags
 from fastboil.rating.marching.zones import zones_of
 from fastboil.rating.rating_model import (
@@ -178,6 +179,27 @@ def _misses_quality(design: Design, outlet: OutletState) -> Value:
     return abs(outlet.x - design["x_out"]) > _MISSED_QUALITY if "x_out" in design else np.False_
 
 
+def _has_a_long_step(design: Design, marched: Marched) -> Value:
+    steps = zones_of(design.setup)
+    return any_of(
+        zone.totals.longest_step * steps[name] > _LONGEST_STEP * zone.totals.length
+        for name, zone in marched.zones.items()
+    )
+
+
+def _has_leapt_a_pinch(design: Design, marched: Marched, outlet: OutletState) -> Value:
+    """Whether the second try at sizing a tube has passed the place where the temperatures meet, in one step.
+
+    At a pinch one step can have any length, and so any pressure drop. A search can then meet the outlet's
+    state by that step alone, with a tube that would not give it.
+    """
+    if "fixed_goal" not in marched.found:
+        return np.False_
+    is_second_try = ~np.isnan(marched.found["fixed_goal"])
+    has_crossed = design.setup.sign * (marched.outlet.T_surroundings - outlet.T) < -LEAST_CROSS
+    return is_second_try & has_crossed & _has_a_long_step(design, marched)
+
+
 def _failure(design: Design, marched: Marched, outlet: OutletState, balance: Balance) -> Value:
     """That of the march, or else one that shows only in its results."""
     causes = [
@@ -187,6 +209,7 @@ def _failure(design: Design, marched: Marched, outlet: OutletState, balance: Bal
     # An imposed flux reaches any quality, so there a miss is only the error of the steps.
     if design.imposed_flux is None:
         causes.append((_misses_quality(design, outlet), RatingFlag.UNREACHABLE))
+        causes.append((_has_leapt_a_pinch(design, marched, outlet), RatingFlag.UNREACHABLE))
     if (leaves_its_table := design.surroundings.leaves_its_table(balance)) is not None:
         causes.append((leaves_its_table, RatingFlag.NO_PROPERTIES))
     return first_failure(marched.failure, causes)
@@ -194,12 +217,7 @@ def _failure(design: Design, marched: Marched, outlet: OutletState, balance: Bal
 
 def _is_coarse(design: Design, marched: Marched, outlet: OutletState) -> Value:
     """Whether more steps may change the result."""
-    steps = zones_of(design.setup)
-    signs = [
-        zone.totals.longest_step * steps[name] > _LONGEST_STEP * zone.totals.length
-        for name, zone in marched.zones.items()
-    ]
-    signs.append(_misses_quality(design, outlet))
+    signs = [_has_a_long_step(design, marched), _misses_quality(design, outlet)]
     if marched.miss is not None:
         signs.append(marched.miss > _ROUGHLY_MET)
     return any_of(signs)

@@ -114,3 +114,14 @@ def test_liquid_that_pinches_at_its_bubble_point_flashes_and_then_boils():
     assert float(ds.x_in) < 0 < float(ds.x_out)
     assert float(ds.T_stream[-1]) == pytest.approx(289.55, abs=1e-3)
     assert float(ds.duty) == pytest.approx(0.1707 * 4193 * (289.55 - float(ds.T_stream[0])), rel=2e-3)
+
+
+def test_a_second_try_does_not_leap_a_pinch_to_meet_the_outlet():
+    """Beyond about 74 W, the pressure drop brings the refrigerant to the air's temperature on the way."""
+    job = {"method": "condensation.shah_2009", "fluid": "R1234ze(E)", "tube": fb.Plain(4.39e-3), "steps": 30}
+    job |= {"T_sat": 283.3036, "x_in": 0.5237, "T_outside": 282.0632, "conductance_outside": 345.7}
+    sized = rate(job, duty=[73, 75.5, 76, 78], x_out=0.39)
+    assert sized.length.notnull().values.tolist() == [True, False, False, False]
+    assert (sized["flags"][1:] & RatingFlag.UNREACHABLE > 0).all()
+    again = rate(job, G=float(sized.G[0]), length=float(sized.length[0]))
+    assert float(again.duty) == pytest.approx(73, rel=0.01)

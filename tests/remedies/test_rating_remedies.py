@@ -10,6 +10,7 @@ from fastboil.sweeps import rating_dataset
 pytestmark = pytest.mark.filterwarnings("ignore::fastboil.RangeWarning")
 
 PLAIN, WALLED = fb.Plain(8e-3), fb.Plain(8e-3, wall_thickness=4e-4)
+THICK = fb.Plain(8e-3, wall_thickness=1e-3)
 BUNDLE, PORT = fb.Bundle(D=0.019, pitch=0.022), fb.Rectangular(2e-3, 1e-3)
 EVAPORATOR = {"methods": "boiling.gungor_winterton_1987", "fluid": "R134a", "tube": PLAIN, "T_sat": 278.15}
 EVAPORATOR |= {"G": 300, "x_in": 0.2, "length": 1, "q": 1e4, "steps": 2}
@@ -60,6 +61,12 @@ REFUSALS = [
     ),
     ({"k_wall": 300}, "needs wall_thickness", {"wall_thickness": 4e-4}),
     ({"tube": WALLED, "wall_thickness": 1e-3}, "Drop wall_thickness", {"wall_thickness": None}),
+    (WATER | {"tube": [WALLED, PLAIN]}, "Give each of the others", {"tube": [WALLED, THICK]}),
+    (
+        {"tube": [WALLED, PLAIN], "wall_thickness": 1e-3},
+        "of its own, and drop wall_thickness",
+        {"tube": [WALLED, THICK], "wall_thickness": None},
+    ),
     ({"tube": WALLED, "wall": "titanium"}, "conductivity as k_wall", {"wall": None, "k_wall": 17}),
     ({"tube": WALLED, "wall": "steel", "k_wall": 17}, "wall or k_wall", {"wall": None}),
     ({"x_out": 0.5}, "drop one of G, length and x_out", {"G": None}),

@@ -15,7 +15,7 @@ from fastboil.rating.marching.zones import superheat_or_subcooling, zone_goal
 from fastboil.rating.refrigerant import LIQUID, Refrigerant
 from fastboil.rating.surroundings.base import Beyond
 
-_LEAST_CROSS = 1e-3  # K: a smaller reversal of the temperatures is a pinch
+LEAST_CROSS = 1e-3  # K: a smaller reversal of the temperatures is a pinch
 
 
 class StepPlan(NamedTuple):
@@ -113,7 +113,7 @@ def _by_temperatures(
     at_the_end = chosen(ends_wet, lines[-1], lines[0])
     at_the_middle = plan.coupling.slowed(HeatLine(difference, conductance_with(film.h), 0.0))
     # In a long step the temperatures may cross after its middle, which its heat then shows.
-    is_backwards = (difference < -_LEAST_CROSS) | (heat < -_LEAST_CROSS * at_the_end.conductance * dz)
+    is_backwards = (difference < -LEAST_CROSS) | (heat < -LEAST_CROSS * at_the_end.conductance * dz)
     return Exchange(
         dz,
         heat,
