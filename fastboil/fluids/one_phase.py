@@ -104,6 +104,11 @@ class OnePhase:
     def enthalpy(self) -> Value:
         return self._h_saturated + self._sign * self._enthalpy_change
 
+    @property
+    def continued_enthalpy(self) -> Value:
+        """At a given temperature. Unlike `enthalpy`, it runs on beyond the table, with the edge's slope."""
+        return self.enthalpy
+
     @cached_property
     def rho(self) -> Value:
         return self._read("rho")
@@ -184,6 +189,11 @@ class _TabulatedPhase(OnePhase):
         self.estimated = any(
             fluid.has(f"{name}_{phase[0]}") and not self._tables.has(name) for name in ("mu", "k")
         )
+
+    @property
+    def continued_enthalpy(self) -> Value:
+        share = np.maximum(self._free_share, _MARGIN - _INTO_DOME)
+        return self._h_saturated + self._sign * (share * self._tables.enthalpy_span.at(self._isobar))
 
     @cached_property
     def _isobar(self) -> Place:

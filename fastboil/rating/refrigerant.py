@@ -51,7 +51,7 @@ def enthalpy_at(ends: Saturation, x: Value) -> Value:
 
 def enthalpy_beyond(ends: Saturation, zone: str, T: Value) -> Value:
     """The enthalpy of superheated vapour or of subcooled liquid at the temperature T."""
-    return one_phase(ends.fluid, _phase_of(zone), ends.p, T=T).enthalpy
+    return one_phase(ends.fluid, _phase_of(zone), ends.p, T=T).continued_enthalpy
 
 
 def _phase_of(zone: str) -> Literal["vapour", "liquid"]:
@@ -83,7 +83,8 @@ def _single_phase(ends: Saturation, zone: str, p: Value, enthalpy: Value, x: Val
         setattr(sat, f"{name}_{phase_suffix(zone)}", getattr(phase, name))
     is_estimated = ~phase.covered
     # Beyond its table a state keeps the properties of the edge, but its temperature must go on.
-    beyond = (enthalpy - enthalpy_beyond(ends, zone, phase.T)) / phase.cp
+    at_the_edge = one_phase(fluid, _phase_of(zone), ends.p, T=phase.T).enthalpy
+    beyond = (enthalpy - at_the_edge) / phase.cp
     T = phase.T if phase.estimated else np.where(is_estimated, phase.T + beyond, phase.T)
     if phase.estimated and zone == VAPOUR:
         is_dense = p > _DENSE_VAPOUR * fluid.table.facts.get("p_crit", np.inf)

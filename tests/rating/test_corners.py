@@ -71,3 +71,14 @@ def test_a_counter_flow_is_slowed_only_in_a_band_around_its_pinch(from_the_pinch
     slowed = coupling_at(design, line, start).slowed(line)
     # The heat with which the stream follows the drift is kept whole.
     assert slowed.per_metre == pytest.approx(50 * (-2 / 18 + share * from_the_pinch))
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
+def test_a_given_temperature_beyond_the_table_is_met_as_an_estimate():
+    """An identity: the tube begins and ends where it was told to. The table ends at 160 K of superheat."""
+    job = {"fluid": "ammonia", "tube": fb.Plain(8e-3), "G": 50, "steps": 10}
+    heated = fb.rate("boiling.shah_2022", T_dew_out=260, x_in=0.3, superheat=190, q=1e4, **job)
+    cooled = fb.rate("condensation.shah_2009", T_sat=300, T_in=500, x_out=0.5, q=1e4, profiles=True, **job)
+    assert heated.T_out.item() == pytest.approx(450, abs=0.5)
+    assert cooled["T"].isel(station=0).item() == pytest.approx(500, abs=0.5)
+    assert heated["flags"].item() & cooled["flags"].item() & fb.RatingFlag.ESTIMATE
