@@ -11,6 +11,7 @@ from fastboil.quantities import QUANTITIES
 from fastboil.rating.conflicts import input_faults, tube_conflicts
 from fastboil.rating.design import Design, Setup
 from fastboil.rating.flags import RatingFlag, first_failure
+from fastboil.rating.marching.drifting import is_drifting
 from fastboil.rating.marching.march import Marched
 from fastboil.rating.marching.station import Station
 from fastboil.rating.marching.step import step
@@ -211,6 +212,8 @@ def _failure(design: Design, marched: Marched, outlet: OutletState, balance: Bal
         causes.append((_misses_quality(design, outlet), RatingFlag.UNREACHABLE))
         causes.append((_has_leapt_a_pinch(design, marched, outlet), RatingFlag.UNREACHABLE))
     if (leaves_its_table := design.surroundings.leaves_its_table(balance)) is not None:
+        if is_drifting(design, TWO_PHASE):  # the stream may have followed the falling pressure until it froze
+            causes.append((leaves_its_table & (balance.T_leaving < marched.inlet.T), RatingFlag.UNREACHABLE))
         causes.append((leaves_its_table, RatingFlag.NO_PROPERTIES))
     return first_failure(marched.failure, causes)
 

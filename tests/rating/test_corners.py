@@ -76,9 +76,26 @@ def test_a_counter_flow_is_slowed_only_in_a_band_around_its_pinch(from_the_pinch
 @pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
 def test_a_given_temperature_beyond_the_table_is_met_as_an_estimate():
     """An identity: the tube begins and ends where it was told to. The table ends at 160 K of superheat."""
-    job = {"fluid": "ammonia", "tube": fb.Plain(8e-3), "G": 50, "steps": 10}
+    job = {"fluid": "ammonia", "tube": fb.Plain(8e-3), "G": 50, "steps": 30}
     heated = fb.rate("boiling.shah_2022", T_dew_out=260, x_in=0.3, superheat=190, q=1e4, **job)
     cooled = fb.rate("condensation.shah_2009", T_sat=300, T_in=500, x_out=0.5, q=1e4, profiles=True, **job)
     assert heated.T_out.item() == pytest.approx(450, abs=0.5)
     assert cooled["T"].isel(station=0).item() == pytest.approx(500, abs=0.5)
     assert heated["flags"].item() & cooled["flags"].item() & fb.RatingFlag.ESTIMATE
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
+@pytest.mark.parametrize("size", ["x_out", "duty"])
+def test_parallel_flow_is_sized_where_only_the_falling_pressure_drives_the_heat(size):
+    """An identity: sizing gives back the rated length. The water reaches the pinch in half of it."""
+    job = {"fluid": "R134a", "tube": fb.Plain(4e-3), "T_sat": 300, "G": 600, "x_in": 0.2, "steps": 30}
+    job |= {"secondary": "water", "arrangement": "parallel", "T_secondary": 320, "m_secondary": 5e-4}
+    job |= {"h_secondary": 1500, "wall_thickness": 4e-4}
+    rated = fb.rate("boiling.gungor_winterton_1987", length=2, **job).squeeze()
+    assert rated.T_secondary_out < 300  # colder than the refrigerant at its inlet
+    far_beyond = {"x_out": 0.95, "duty": 20 * float(rated.duty)}[size]
+    sized = fb.rate(
+        "boiling.gungor_winterton_1987", **{size: [float(rated[size]), far_beyond]}, **job
+    ).squeeze()
+    assert float(sized.length[0]) == pytest.approx(2, rel=0.01)
+    assert sized["flags"][1] == fb.RatingFlag.UNREACHABLE

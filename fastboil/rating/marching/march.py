@@ -172,6 +172,7 @@ def _entry(design: Design, zone: str, before: Station) -> Station:
         inverse_capacity=of_refrigerant if is_counter_flow else of_refrigerant + of_surroundings,
         growth=conductance * (of_surroundings - of_refrigerant),
         drift=0.0,
+        flashing=0.0,
         dpdz=0.0,
         acceleration_per_metre=0.0,
         acceleration_per_watt=0.0,

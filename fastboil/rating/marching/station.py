@@ -27,6 +27,7 @@ class Station(NamedTuple):
     inverse_capacity: Value  # K/W: how fast the heat shrinks the difference between their temperatures
     growth: Value  # 1/m: in counter flow, how fast that difference grows
     drift: Value  # K/m: how fast the change of pressure widens it
+    flashing: Value  # W/m: how fast it brings the goal nearer
     dpdz: Value  # Pa/m, by friction and gravity
     acceleration_per_metre: Value  # Pa/m
     acceleration_per_watt: Value  # Pa/W

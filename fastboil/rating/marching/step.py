@@ -94,7 +94,7 @@ def _failure(
     is_in_a_gap = ~is_physical & lacks_a_property(fluid, p_middle)  # of the fluid's table
     fell_into_a_gap = is_in_a_gap & ~lacks_a_property(fluid, design["p_in"])
     causes = [
-        (temperatures_meet, RatingFlag.UNREACHABLE),
+        (temperatures_meet | (plan.is_beyond_the_stream & is_below_the_table), RatingFlag.UNREACHABLE),
         (is_below_the_table | fell_into_a_gap, RatingFlag.PRESSURE_COLLAPSE),
         (~film.covered | is_in_a_gap | (outflow.p > p_highest), RatingFlag.NO_PROPERTIES),
         (film.unsolved, RatingFlag.NOT_CONVERGED),
@@ -117,6 +117,7 @@ def _next_station(
     T_surroundings = start.T_surroundings - sign * heat * exchange.beyond.inverse_capacity
     # The part of the refrigerant's change in temperature that the heat does not explain
     widening = middle.dT_dh * heat / design.mass_flow - sign * (leaving.T - start.T)
+    goal = zone_goal(design, zone, leaving.ends)
     return start._replace(
         steps_taken=start.steps_taken + 1,
         z=start.z + dz,
@@ -127,7 +128,7 @@ def _next_station(
         momentum=section.momentum,
         rho=section.rho,
         void=section.void,
-        goal=zone_goal(design, zone, leaving.ends),
+        goal=goal,
         T_surroundings=np.where(np.isfinite(heat), T_surroundings, start.T_surroundings),
         failure=failure,
         h=film.h,
@@ -135,6 +136,7 @@ def _next_station(
         inverse_capacity=exchange.inverse_capacity,
         growth=-exchange.conductance * exchange.inverse_capacity,
         drift=np.where(dz > 0, widening / dz, 0.0),
+        flashing=np.where(dz > 0, sign * design.mass_flow * (start.goal - goal) / dz, 0.0),
         dpdz=np.where(dz > 0, film.dpdz + outflow.dp_gravity / dz, 0.0),
         acceleration_per_metre=np.where(dz > 0, outflow.dp_acceleration / dz, 0.0),
         # Without heat this is not finite, and so `_predicted_dp` never chooses it.

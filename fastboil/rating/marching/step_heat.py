@@ -7,6 +7,7 @@ import numpy as np
 
 from fastboil.engine.graphs.graph import Value, chosen
 from fastboil.rating.design import Design
+from fastboil.rating.marching.drifting import drifting_cell, is_drifting
 from fastboil.rating.marching.exchange import DrivingForce, HeatLine, flux_cell, is_wet
 from fastboil.rating.marching.film import Film, film_at
 from fastboil.rating.marching.pinch import Coupling, coupling_at, length_to_flashing
@@ -28,6 +29,7 @@ class StepPlan(NamedTuple):
     heat: Value
     has_an_end: Value  # False where they foresee that the temperatures meet first
     coupling: Coupling
+    is_beyond_the_stream: Value  # only the falling pressure could still bring the goal within reach
 
 
 class Exchange(NamedTuple):
@@ -52,6 +54,7 @@ def plan_step(design: Design, zone: str, steps: Value, start: Station) -> StepPl
     if zone == LIQUID and "watches_for_flashing" in design:
         max_length = np.minimum(max_length, share * length_to_flashing(design, start))
     max_heat = _max_heat(design, start, share, start.goal)
+    is_beyond_the_stream = np.False_
     if (flux := design.imposed_flux) is not None:
         coupling = Coupling()
         dz, heat = flux_cell(flux * design.perimeter, max_length, max_heat)
@@ -59,11 +62,15 @@ def plan_step(design: Design, zone: str, steps: Value, start: Station) -> StepPl
         difference = design.setup.sign * (start.T_surroundings - start.T_effective)
         line = HeatLine(difference, start.conductance, start.inverse_capacity)
         coupling = coupling_at(design, line, start)
-        dz, heat = coupling.cell([line], max_length, max_heat)
+        if is_drifting(design, zone):
+            dz, heat = drifting_cell(line, start.drift, start.flashing, max_heat)
+            is_beyond_the_stream = line.after(_max_heat(design, start, 1.0, start.goal)).difference < 0
+        else:
+            dz, heat = coupling.cell([line], max_length, max_heat)
     # The last step's coefficients may foresee a pinch that this step's do not, as when a wet wall dries.
     has_an_end = dz < math.inf
     dz, heat = np.where(has_an_end, dz, 0.0), np.where(has_an_end, heat, max_heat)
-    return StepPlan(share, max_length, dz, heat, has_an_end, coupling)
+    return StepPlan(share, max_length, dz, heat, has_an_end, coupling, is_beyond_the_stream)
 
 
 def exchange_in(design: Design, zone: str, start: Station, plan: StepPlan, middle: Refrigerant) -> Exchange:
@@ -108,7 +115,10 @@ def _by_temperatures(
         at_the_start = sign * (start.T_surroundings - side.T) + 0.5 * plan.heat * side.dT_dh / mass_flow
         inverse_capacity = side.dT_dh / mass_flow + beyond.inverse_capacity
         lines.append(HeatLine(at_the_start, conductance_with(side.h), inverse_capacity))
-    dz, heat = plan.coupling.cell(lines, plan.max_length, max_heat)
+    if is_drifting(design, zone):
+        dz, heat = _drifting_step(design, zone, start, plan, middle, lines[0])
+    else:
+        dz, heat = plan.coupling.cell(lines, plan.max_length, max_heat)
     ends_wet = is_wet(*(line.after(heat) for line in lines)) if len(lines) > 1 else np.False_
     at_the_end = chosen(ends_wet, lines[-1], lines[0])
     at_the_middle = plan.coupling.slowed(HeatLine(difference, conductance_with(film.h), 0.0))
@@ -125,6 +135,18 @@ def _by_temperatures(
         inverse_capacity=at_the_end.inverse_capacity,
         is_backwards=is_backwards,
         ends_wet=ends_wet,
+    )
+
+
+def _drifting_step(
+    design: Design, zone: str, start: Station, plan: StepPlan, middle: Refrigerant, line: HeatLine
+) -> tuple[Value, Value]:
+    """`line` is at the pressure of the step's middle, so it already holds half of the drift."""
+    at_the_start = line._replace(difference=line.difference - 0.5 * start.drift * plan.dz)
+    nearer_at_the_middle = design.mass_flow * (start.goal - zone_goal(design, zone, middle.ends))
+    flashing = np.where(plan.dz > 0, 2 * nearer_at_the_middle / plan.dz, 0.0)
+    return drifting_cell(
+        at_the_start, start.drift, flashing, _max_heat(design, start, plan.share, start.goal)
     )
 
 
