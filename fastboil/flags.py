@@ -1,6 +1,7 @@
 """The bit field that stands beside every result."""
 
 from enum import IntFlag
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,15 @@ def flag_attributes(
     variable: str, bits: type[IntFlag] = Flag, dtype: np.dtype | type[np.unsignedinteger] = np.uint8
 ) -> dict[str, Any]:
     """The CF attributes of `<variable>_flags`."""
+    masks, meanings = _masks_and_meanings(bits)
     return {
         "long_name": f"flags of {variable}; 0 is computed, finite and in range",
-        "flag_masks": np.array([bit.value for bit in bits], dtype=dtype),
-        "flag_meanings": " ".join(map(flag_names, bits)),
+        "flag_masks": np.array(masks, dtype=dtype),
+        "flag_meanings": meanings,
     }
+
+
+@lru_cache(maxsize=4)
+def _masks_and_meanings(bits: type[IntFlag]) -> tuple[list[int], str]:
+    """Remembered, since a rating has ten variables of flags and a small one takes only milliseconds."""
+    return [bit.value for bit in bits], " ".join(map(flag_names, bits))

@@ -189,7 +189,7 @@ EVAPORATOR = {
 }
 
 
-@pytest.mark.parametrize("limit", ["superheat >= 5", slow({"superheat": (5, 5)})])
+@pytest.mark.parametrize("limit", [slow("superheat >= 5"), slow({"superheat": (5, 5)})])
 def test_designs_that_break_a_limit_do_not_make_dryout_look_avoidable(limit):
     best = fb.optimize(maximize="duty", vary={"G": (100, 400)}, subject_to=limit, **EVAPORATOR)
     flux = brentq(lambda G: fb.rate(G=G, **EVAPORATOR).superheat.item() - 5, 200, 300, xtol=1e-3)
