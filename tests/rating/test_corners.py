@@ -99,3 +99,16 @@ def test_parallel_flow_is_sized_where_only_the_falling_pressure_drives_the_heat(
     ).squeeze()
     assert float(sized.length[0]) == pytest.approx(2, rel=0.01)
     assert sized["flags"][1] == fb.RatingFlag.UNREACHABLE
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
+def test_a_duty_in_parallel_flow_ends_in_the_boiling_zone():
+    """An identity: a wet outlet has no vapour zone, and the sized tube gives the duty when it is rated."""
+    job = {"fluid": "R134a", "tube": fb.Plain(6e-3), "p_out": 591360, "G": 210, "x_in": 0.2, "steps": 20}
+    job |= {"secondary": "water", "arrangement": "parallel", "T_secondary": 303.3, "m_secondary": 3e-3}
+    job |= {"h_secondary": 3000, "wall_thickness": 4e-4}
+    sized = fb.rate("boiling.gungor_winterton_1987", duty=111.5, **job).squeeze()
+    rated = fb.rate("boiling.gungor_winterton_1987", length=float(sized.length), **job).squeeze()
+    assert sized.length_vapour == 0
+    assert not sized["flags"] & fb.RatingFlag.PHASE_REVERSAL
+    assert float(rated.duty) == pytest.approx(111.5, rel=5e-4)

@@ -14,7 +14,7 @@ from fastboil.rating.design import Design
 from fastboil.rating.marching.exchange import HeatLine
 from fastboil.rating.refrigerant import TWO_PHASE
 
-_NEWTON_PASSES = 2  # what they leave undone is made up by the next step
+_NEWTON_PASSES = 2  # what they leave undone is an error of the length only
 _LEAST_NTU = 1e-4  # below it, the weights of the cell are lost in rounding
 
 
@@ -53,4 +53,5 @@ def drifting_cell(line: HeatLine, drift: Value, flashing: Value, wanted: Value) 
         rate = line.after(heat).per_metre + line.conductance * drift * dz + flashing
         gets_there = gets_there & (rate > 0)
         dz = dz + (wanted - heat - flashing * dz) / rate
-    return np.where(gets_there, dz, math.inf), np.where(gets_there, heat_over(dz), math.inf)
+    # The heat meets the goal exactly. The least shortfall in a duty would send the march into the next zone.
+    return np.where(gets_there, dz, math.inf), np.where(gets_there, wanted - flashing * dz, math.inf)
