@@ -112,3 +112,13 @@ def test_a_duty_in_parallel_flow_ends_in_the_boiling_zone():
     assert sized.length_vapour == 0
     assert not sized["flags"] & fb.RatingFlag.PHASE_REVERSAL
     assert float(rated.duty) == pytest.approx(111.5, rel=5e-4)
+
+
+@pytest.mark.filterwarnings("ignore::fastboil.FastboilWarning")
+def test_a_duty_beyond_the_stream_is_unreachable_in_downflow():
+    """The second law: the pressure rises, and the water would have to leave colder than 295 K."""
+    job = {"fluid": "R134a", "tube": fb.Plain(6e-3), "T_sat": 295, "G": 44.5, "x_in": 0.05, "steps": 3}
+    job |= {"secondary": "water", "arrangement": "parallel", "T_secondary": 306.456, "m_secondary": 1.1853e-3}
+    job |= {"h_secondary": 3000, "wall_thickness": 4e-4, "inclination": -90}
+    sized = fb.rate("boiling.gungor_winterton_1987", duty=56.8, **job)
+    assert sized["flags"].item() == fb.RatingFlag.UNREACHABLE

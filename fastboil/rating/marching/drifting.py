@@ -38,6 +38,9 @@ def drifting_cell(line: HeatLine, drift: Value, flashing: Value, wanted: Value) 
         of_the_drift = drift * dz * (1 - mean_decay) / ntu
         return line.conductance * dz * (line.difference * mean_decay + of_the_drift)
 
+    def rate_at(dz: Value, heat: Value) -> Value:
+        return line.after(heat).per_metre + line.conductance * drift * dz + flashing
+
     # Newton's method starts from the longer of two lengths that are too short: by the first rate of
     # progress, and by the last, which is reached once the stream only follows the refrigerant.
     first_rate = line.per_metre + flashing
@@ -50,8 +53,10 @@ def drifting_cell(line: HeatLine, drift: Value, flashing: Value, wanted: Value) 
     gets_there = (first_rate > 0) & ~((last_rate <= 0) & (wanted >= heat_to_the_pinch))
     for _ in range(_NEWTON_PASSES):
         heat = heat_over(dz)
-        rate = line.after(heat).per_metre + line.conductance * drift * dz + flashing
+        rate = rate_at(dz, heat)
         gets_there = gets_there & (rate > 0)
         dz = dz + (wanted - heat - flashing * dz) / rate
+    # Under a rising pressure the progress has a peak, which the method passes only if the goal is higher.
+    gets_there = gets_there & (rate_at(dz, heat_over(dz)) > 0)
     # The heat meets the goal exactly. The least shortfall in a duty would send the march into the next zone.
     return np.where(gets_there, dz, math.inf), np.where(gets_there, wanted - flashing * dz, math.inf)
