@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict, Unpack
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from fastboil.files import PathLike
 from fastboil.jobs.room import require_memory
 from fastboil.quantities import CONDITIONS, GEOMETRY, MULTIPLIERS, QUANTITIES, WHOLE_NUMBERS
 from fastboil.rating.terms import BUNDLE_INPUTS, INPUTS, input_quantity
-from fastboil.tabular import read_table
+from fastboil.tabular import ReadingOptions, read_table
 from fastboil.tabular.table import describe_lines
 from fastboil.units.conversion import to_si
 from fastboil.wording import listed
@@ -103,18 +103,8 @@ def _read_range(name: str, given: Any) -> tuple[float, float]:
     return low, high
 
 
-class TableOptions(TypedDict, total=False):
-    columns: Mapping[str, str | int | None] | None
-    units: Mapping[str, str] | None
-    sheet: str | int | None
-    missing: Iterable[str | float] | str | float
-    decimal: str | None
-    encoding: str | None
-    p_atmosphere: float | str | None
-
-
 def read_cases(
-    source: PathLike | pd.DataFrame, *, rating: bool = False, **options: Unpack[TableOptions]
+    source: PathLike | pd.DataFrame, *, rating: bool = False, **options: Unpack[ReadingOptions]
 ) -> dict[str, xr.DataArray]:
     """Read a table of cases: conditions, tube fields, constants, `fluid` and `orientation`.
 
@@ -133,7 +123,7 @@ def read_cases(
         A column for each name, along the dimension `case`, which holds each case's line in the file. Pass
         each to `sweep`, `rate` or a tube. A blank number is NaN, and its case is then flagged.
     """
-    known = ("rating", *TableOptions.__annotations__)
+    known = ("rating", *ReadingOptions.__annotations__)
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"read_cases has no option {unknown[0]!r}.{suggest(unknown[0], known)}")
     conditions = _OF_A_RATING.values() if rating else (*CONDITIONS, *MULTIPLIERS.values())

@@ -8,7 +8,6 @@ import reprlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
-import numpy as np
 import xarray as xr
 
 from fastboil.errors import InputError, records_warnings, suggests_keywords
@@ -16,7 +15,7 @@ from fastboil.evaluation.arguments import FluidsLike, MethodsLike, Number, Numbe
 from fastboil.fluids import FluidLike
 from fastboil.jobs.axes import labelled_choices
 from fastboil.jobs.limits import LimitsLike
-from fastboil.jobs.table import require_count
+from fastboil.jobs.table import require_count, require_switch
 from fastboil.studies.optimisation.aims import Aim, Aims
 from fastboil.studies.optimisation.choices import FluidAndTube, best_choice
 from fastboil.studies.optimisation.reporting.findings import Finding, warn_of
@@ -128,9 +127,9 @@ def optimize(
         aims=Aims(maximize, minimize),
         subject_to=subject_to,
         tolerances=tolerances,
-        robust=_read_switch("robust", robust),
-        in_range_only=_read_switch("in_range_only", in_range_only),
-        worst_case=_read_switch("worst_case", worst_case),
+        robust=require_switch("robust", robust),
+        in_range_only=require_switch("in_range_only", in_range_only),
+        worst_case=require_switch("worst_case", worst_case),
         units=unit_system(units),
         seed=require_count("seed", seed, 0, _LARGEST_SEED),
     )
@@ -144,12 +143,6 @@ def optimize(
     warn_of(findings)
     report = "\n".join([*optimum.summary, *(f"- {finding.text}" for finding in findings)])
     return optimum.dataset.assign(finding_variables(findings)).assign_attrs(report=report)
-
-
-def _read_switch(name: str, given: object) -> bool:
-    if not isinstance(given, bool | np.bool_):
-        raise InputError(f"{name} must be True or False; got {given!r}.")
-    return bool(given)
 
 
 def _refuse_misspelt_keywords(inputs: Collection[str]) -> None:
